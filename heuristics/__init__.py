@@ -1,0 +1,1 @@
+"""FIFO, local search and the timing of a fixed order: arrays in, arrays out. Not a public API."""

@@ -1,0 +1,33 @@
+"""Order landings and take-offs at the least cost of delay, and prove it.
+
+The names in ``__all__`` are the whole public API. Importing them loads no solver.
+"""
+
+from runway_mip._problem.checker import Verdict, Violation, check
+from runway_mip._problem.errors import InputError
+from runway_mip._problem.flight import Flight
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.rules import Fairness, Precedence, Rules
+from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._solving.result import Interrupted, Progress, Result
+from runway_mip._solving.solve import solve
+from runway_mip._version import __version__
+
+__all__ = [
+    "Fairness",
+    "Flight",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Precedence",
+    "Progress",
+    "Result",
+    "Rules",
+    "Schedule",
+    "Slot",
+    "Verdict",
+    "Violation",
+    "__version__",
+    "check",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""The problem, its rules and its checker. Nothing here imports a solver."""

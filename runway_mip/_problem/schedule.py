@@ -1,0 +1,57 @@
+"""When each flight starts, and on which runway."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass
+
+from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One flight's runway (from 1) and start.
+
+    The checker fills in ``finish``, ``deviation`` and ``cost``, and never reads them.
+    """
+
+    id: str
+    runway: int
+    start: float
+    _: KW_ONLY
+    finish: float | None = None
+    deviation: float | None = None
+    cost: float | None = None
+
+    def __post_init__(self) -> None:
+        as_text(self.id, "a flight's id")
+        try:
+            # A runway that does not exist makes a broken schedule, for the checker to report.
+            object.__setattr__(self, "runway", as_count(self.runway, "runway", least=-(2**63)))
+            object.__setattr__(self, "start", as_number(self.start, "start", largest=1e15))
+        except InputError as error:
+            raise InputError(f"flight {shown(self.id)}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A sequence of slots. It may be broken: ``check`` tells."""
+
+    slots: tuple[Slot, ...]
+
+    def __post_init__(self) -> None:
+        slots = tuple(self.slots) if isinstance(self.slots, Iterable) else (self.slots,)
+        for slot in slots:
+            if not isinstance(slot, Slot):
+                raise InputError(f"a schedule is made of Slots, not {shown(slot)}")
+        object.__setattr__(self, "slots", slots)
+
+    def __iter__(self) -> Iterator[Slot]:
+        return iter(self.slots)
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def __getitem__(self, index: int) -> Slot:
+        return self.slots[index]
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {len(self.slots)} flights>"

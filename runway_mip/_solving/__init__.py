@@ -1,0 +1,1 @@
+"""The entry point `solve`, its table of methods, and its result."""

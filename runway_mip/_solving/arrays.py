@@ -1,0 +1,104 @@
+"""Translates instances and schedules to and from the arrays that solvers use."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from heuristics.problem import BEGINS, NO_SHIFT_LIMIT, Floats, Ints, Plan, Problem
+from runway_mip._problem.classes import merge_alike
+from runway_mip._problem.curves import Curve, bands
+from runway_mip._problem.fairness import cost_factors
+from runway_mip._problem.flight import queue_time
+from runway_mip._problem.instance import Instance, queue_order
+from runway_mip._problem.precedences import precedence_arcs
+from runway_mip._problem.schedule import Schedule, Slot
+
+
+def local_origin(instance: Instance) -> float:
+    """Return the time that solvers call 0, so that Unix times lose no precision in them."""
+    wanted = (max(flight.release, flight.window[0]) for flight in instance.flights)
+    earliest = min(wanted, default=0.0)
+    # Small times stay as they are, since subtracting would add rounding to their last digit.
+    return float(math.floor(earliest)) if abs(earliest) > 1e5 else 0.0
+
+
+def to_problem(instance: Instance) -> Problem:
+    """Return the instance as arrays, with its times counted from `local_origin`."""
+    flights = instance.flights
+    origin = local_origin(instance)
+
+    def local(times: list[float]) -> Floats:
+        return np.array(times, dtype=np.float64) - origin
+
+    duration = np.array([flight.duration for flight in flights], dtype=np.float64)
+    deadlines = [math.inf if flight.deadline is None else flight.deadline for flight in flights]
+    group, separation = _separation_groups(instance)
+    factors = np.array(cost_factors(instance))
+    arcs = sorted(precedence_arcs(flights, instance.rules).items(), key=lambda arc: arc[0][1])
+    afters = [after for (_, after), _ in arcs]
+    max_shift = instance.rules.max_shift
+    return Problem(
+        release=local([flight.release for flight in flights]),
+        latest=local(deadlines) - duration,
+        opens=local([flight.window[0] for flight in flights]) - duration,
+        closes=local([flight.window[1] for flight in flights]) - duration,
+        queued=local([queue_time(flight) for flight in flights]),
+        rank=np.argsort(queue_order(instance)),
+        duration=duration,
+        group=group,
+        separation=separation,
+        early=_band_table(instance, [f.early or instance.early for f in flights], factors),
+        late=_band_table(instance, [f.late or instance.late for f in flights], factors),
+        first_arc=np.searchsorted(afters, np.arange(len(flights) + 1)),
+        arc_before=np.array([before for (before, _), _ in arcs], dtype=np.int64),
+        arc_gap=np.array([gap for _, gap in arcs], dtype=np.float64),
+        runways=instance.runways,
+        max_shift=(
+            NO_SHIFT_LIMIT if max_shift is None or max_shift >= len(flights) - 1 else max_shift
+        ),
+        banded=instance.cost_shape == "banded",
+    )
+
+
+def to_schedule(instance: Instance, plan: Plan) -> Schedule:
+    """Return a plan in the instance's own ids, times and runway numbers."""
+    starts = (plan.start + local_origin(instance)).tolist()
+    placed = zip(instance.flights, plan.runway.tolist(), starts, strict=True)
+    return Schedule(tuple(Slot(flight.id, runway + 1, start) for flight, runway, start in placed))
+
+
+def to_plan(instance: Instance, schedule: Schedule) -> Plan:
+    """Return the plan of a schedule that lists every flight once."""
+    slot_of = {slot.id: slot for slot in schedule}
+    slots = [slot_of[flight.id] for flight in instance.flights]
+    return Plan(
+        runway=np.array([slot.runway - 1 for slot in slots], dtype=np.int64),
+        start=np.array([slot.start for slot in slots], dtype=np.float64) - local_origin(instance),
+    )
+
+
+def _separation_groups(instance: Instance) -> tuple[Ints, Floats]:
+    if not instance.separation or not instance.flights:
+        return np.zeros(len(instance.flights), dtype=np.int64), np.zeros((1, 1))
+    classes = [flight.flight_class or "" for flight in instance.flights]
+    members = Counter(classes)
+    rows = [instance.separation[leader] for leader in members]
+    matrix = np.array([[row.get(follower, 0.0) for follower in members] for row in rows])
+    alone = np.flatnonzero(np.array(list(members.values())) == 1)
+    matrix[alone, alone] = np.nan
+    labels, table = merge_alike(matrix)
+    label_of = dict(zip(members, labels, strict=True))
+    return np.array([label_of[name] for name in classes]), np.ascontiguousarray(table)
+
+
+def _band_table(instance: Instance, curves: list[Curve], factors: Floats) -> Floats:
+    row_of = {curve: row for row, curve in enumerate(dict.fromkeys(curves))}
+    distinct = np.zeros((len(row_of), max(map(len, row_of), default=1), 3))
+    distinct[:, :, BEGINS] = np.inf
+    for curve, row in row_of.items():
+        pieces = bands(curve, instance.cost_shape)
+        distinct[row, : len(curve)] = [(band.begins, band.rate, band.base) for band in pieces]
+    table = distinct[[row_of[curve] for curve in curves]]
+    table[:, :, BEGINS + 1 :] *= factors[:, None, None]
+    return table

@@ -1,0 +1,66 @@
+"""Turns a finished search into a result. Only this module may say `optimal`."""
+
+import math
+from dataclasses import replace
+
+from heuristics.problem import RATE
+from runway_mip._problem.checker import check
+from runway_mip._problem.instance import Instance
+from runway_mip._search.search import Search
+from runway_mip._solving.arrays import local_origin, to_schedule
+from runway_mip._solving.result import Result
+
+OPTIMAL_GAP = 1e-6
+
+
+def conclude(instance: Instance, method: str, search: Search) -> Result:
+    """Check the search's best plan, and give it the status that the evidence supports."""
+    result = Result(
+        instance=instance.name,
+        method=method,
+        status="unknown",
+        seconds=0.0,
+        reason=search.reason,
+        engines=dict(search.engines),
+    )
+    plan = search.plan or search.attempt
+    verdict = None if plan is None else check(instance, to_schedule(instance, plan))
+    if verdict is not None and verdict.feasible:
+        bound = _bound_beside(verdict.cost, instance, search)
+        if bound is None and search.bound is not None:
+            result = replace(result, reason="a bound above the checked cost was thrown away")
+        is_optimal = bound is not None and verdict.cost - bound <= OPTIMAL_GAP * verdict.cost
+        return replace(
+            result,
+            status="optimal" if is_optimal else "feasible",
+            cost=verdict.cost,
+            real_cost=verdict.real_cost,
+            bound=bound,
+            schedule=verdict.schedule,
+        )
+    if search.bound == math.inf:
+        return replace(result, status="infeasible")
+    reason = search.reason or "no schedule was found in the time"
+    if verdict is not None:
+        first = verdict.violations[0]
+        reason = f"the best schedule found breaks the {first.rule} rule: {first.message}"
+        if len(verdict.violations) > 1:
+            reason += f" (and {len(verdict.violations) - 1} more)"
+    return replace(result, bound=search.bound, reason=reason)
+
+
+def _bound_beside(cost: float, instance: Instance, search: Search) -> float | None:
+    """Return the bound to report beside a checked cost, or None if it has none to trust."""
+    if search.bound is None:
+        return None
+    if cost == 0:
+        return 0.0
+    # Adding the origin back rounds each start, and so moves each cost by a rate times that.
+    problem = search.problem
+    steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
+    rounding = 1e-11 * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
+    if search.is_closed and abs(cost - search.bound) <= rounding:
+        return cost
+    if search.bound > cost * (1 + OPTIMAL_GAP):
+        return None
+    return min(search.bound, cost)

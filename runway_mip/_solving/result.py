@@ -1,0 +1,76 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from runway_mip._problem.schedule import Schedule
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Progress(NamedTuple):
+    """The best cost and bound known some seconds into a solve."""
+
+    seconds: float
+    cost: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a solve. What is not known is None.
+
+    Attributes
+    ----------
+    instance, method
+        Their names.
+    status
+        ``optimal``, ``feasible``, ``infeasible`` or ``unknown``.
+    cost
+        The objective, as the checker computed it; scaled under fair rules.
+    real_cost
+        The sum of the flights' own costs.
+    bound
+        No schedule has a lower objective.
+    seconds
+        Wall-clock time, without compiling.
+    schedule
+        A checked schedule, in order of start.
+    reason
+        Why there is no schedule, or why a method stopped short.
+    conflict
+        For an infeasible instance, the ids of a few flights that cannot all be served.
+    engines
+        How many blocks each engine of ``exact`` closed; ``open`` counts the rest.
+    progress
+        How the cost and the bound moved.
+    """
+
+    instance: str
+    method: str
+    status: Status
+    seconds: float
+    cost: float | None = None
+    real_cost: float | None = None
+    bound: float | None = None
+    schedule: Schedule | None = None
+    reason: str | None = None
+    conflict: tuple[str, ...] = ()
+    engines: Mapping[str, int] = field(default_factory=dict, hash=False)
+    progress: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """``(cost - bound) / cost``, which is 0 for a cost of 0."""
+        if self.cost is None or self.bound is None:
+            return None
+        return (self.cost - self.bound) / self.cost if self.cost > 0 else 0.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. ``result`` holds the best schedule and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

@@ -1,0 +1,73 @@
+"""Runs one method under the clock and under Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.schedule import Schedule
+from runway_mip._search.search import Options, Search
+from runway_mip._solving.arrays import to_plan, to_problem
+from runway_mip._solving.conclusion import conclude
+from runway_mip._solving.methods import METHODS
+from runway_mip._solving.result import Interrupted, Progress, Result
+from runway_mip._solving.warm_up import warm_up
+
+
+def run_method(
+    instance: Instance,
+    method: str,
+    time_limit: float,
+    options: Options,
+    initial: Schedule | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> Result:
+    """Return the checked result of a method, given arguments that `solve` has checked."""
+    warm_up(method)
+    began = time.monotonic()
+    progress: list[Progress] = []
+
+    def record(search: Search) -> None:
+        cost = search.cost if math.isfinite(search.cost) else None
+        bound = None if search.bound in (None, math.inf) else search.bound
+        progress.append(Progress(time.monotonic() - began, cost, bound))
+        if on_progress is not None:
+            on_progress(progress[-1])
+
+    with _cancel_on_interrupt(options.cancelled):
+        options = replace(options, deadline=began + time_limit)
+        search = Search(to_problem(instance), options, record)
+        if initial is not None:
+            search.offer(to_plan(instance, initial))
+        if instance.flights:
+            METHODS[method](search)
+        else:
+            search.offer(to_plan(instance, Schedule(())))
+        result = conclude(instance, method, search)
+    result = replace(result, seconds=time.monotonic() - began, progress=tuple(progress))
+    if options.cancelled.is_set():
+        raise Interrupted(result)
+    return result
+
+
+@contextmanager
+def _cancel_on_interrupt(cancelled: threading.Event) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def cancel(*_: object) -> None:
+        cancelled.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,99 @@
+"""The entry point."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from runway_mip._problem.checker import check
+from runway_mip._problem.errors import InputError, as_count, as_number, shown
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._solving.methods import find_method
+from runway_mip._solving.result import Progress, Result
+
+
+def solve(
+    instance: Instance,
+    method: str = "exact",
+    time_limit: float = 60.0,
+    *,
+    runways: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    initial: Iterable[Slot] | None = None,
+    textbook: bool = False,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Schedule the instance's flights, and prove what the method can.
+
+    Parameters
+    ----------
+    method
+        ``exact``, ``mip``, ``tabu``, ``anneal``, ``thesis-tabu`` or ``fifo``.
+    time_limit
+        In seconds. It covers everything but compiling, which the first run does once.
+    runways
+        Replaces the instance's own number.
+    seed
+        Seeds the heuristics.
+    threads
+        The most cores to use: two by default, or one if that is all there is.
+    iterations
+        Stops a heuristic by count, so that a seed gives the same schedule on any machine.
+    initial
+        A schedule to start from. It must list every flight once, but may break rules.
+    textbook
+        Makes ``mip`` use the plain model, with no warm start and no tightening.
+    on_progress
+        Called when the cost or the bound improves, possibly from another thread.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad.
+    Interrupted
+        On Ctrl-C. It is a ``KeyboardInterrupt`` that holds the best result so far.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve needs an Instance, such as read() gives, not {shown(instance)}")
+    find_method(method)
+    if textbook and method != "mip":
+        raise InputError(f"the textbook model belongs to the method mip, not to {method}")
+    if initial is not None and method == "fifo":
+        raise InputError("fifo follows the queue, so it cannot start from a schedule")
+    if runways is not None:
+        instance = replace(instance, runways=runways)
+    if time_limit != float("inf"):
+        time_limit = as_number(time_limit, "the time limit", least=0)
+    seed = as_count(seed, "the seed", least=0)
+    threads = default_threads() if threads is None else threads
+    threads = as_count(threads, "threads", least=1, most=1024)
+    if iterations is not None:
+        iterations = as_count(iterations, "iterations", least=0)
+    start_from = None if initial is None else _complete_schedule(instance, initial)
+
+    # These load numba, which `import runway_mip` should not wait for.
+    from runway_mip._search.search import Options
+    from runway_mip._solving.running import run_method
+
+    options = Options(seed=seed, threads=threads, iterations=iterations, textbook=textbook)
+    return run_method(instance, method, time_limit, options, start_from, on_progress)
+
+
+def usable_cores() -> int:
+    """Return how many cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def default_threads() -> int:
+    """Return two if there are two cores: one for the proof and one for the heuristics."""
+    return min(2, usable_cores())
+
+
+def _complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:
+    verdict = check(instance, slots)
+    for violation in verdict.violations:
+        if violation.rule in ("missing", "repeated", "unknown", "runway"):
+            raise InputError(f"the initial schedule cannot be used: {violation.message}")
+    return verdict.schedule

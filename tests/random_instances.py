@@ -1,0 +1,97 @@
+"""Seeded small instances that hold every feature known to break a solver."""
+
+import random
+from itertools import combinations
+
+from runway_mip import Fairness, Flight, Instance, Precedence, Rules
+
+RULES = ("fair", "max_shift", "precedences", "window_order")
+
+
+def random_instance(
+    seed, *, flights=None, runways=None, shape=None, rules=(), earliness=None, table=None
+):
+    """Draw an instance. What is left as None is drawn too.
+
+    `table` is "none", "triangle", "any" (which breaks the triangle inequality) or "zeros"
+    (where one class may follow another at once). Early and late rates differ. Times are whole,
+    in quarters, or on no grid at all. Some instances are infeasible.
+    """
+    rng = random.Random(seed)
+    count = rng.randint(2, 5) if flights is None else flights
+    runways = runways or rng.choice([1, 1, 2, 3])
+    shape = shape or rng.choice(["convex", "convex", "banded"])
+    earliness = rng.random() < 0.7 if earliness is None else earliness
+    table = table or rng.choice(["none", "triangle", "triangle", "any", "any", "zeros"])
+    tick = rng.choice([1, 1, 0.25, None])
+
+    def time(least, most):
+        value = rng.uniform(least, most)
+        return round(value / tick) * tick if tick else value
+
+    def curve():
+        bands, begins, rate = [], 0, 0
+        for _ in range(rng.randint(1, 3)):
+            rate += rng.choice([0, 0.5, 1, 1, 2, 3.7])
+            bands.append((begins, rate))
+            begins += time(1, 4)
+        return bands
+
+    classes = "abc"[: rng.randint(1, 3)]
+    draw_separation = {
+        "triangle": lambda: time(2, 4),
+        "any": lambda: time(1, 2) if rng.random() < 0.6 else time(5, 8),
+        "zeros": lambda: rng.choice([0, time(1, 5)]),
+    }.get(table)
+    separation = draw_separation and {a: {b: draw_separation() for b in classes} for a in classes}
+    occupies = table == "none" or (table != "zeros" and rng.random() < 0.3)
+    durations = [time(1, 4) if occupies else 0 for _ in range(2)]
+    # Flights often share a curve and a duration, so that dominance has pairs to act on.
+    curves = [curve() for _ in range(3)]
+    span = count * rng.choice([0.7, 1.5, 3.5]) / runways
+    deadline_share = rng.choice([0, 0.3, 1])
+
+    drawn = []
+    for number in range(count):
+        release, duration = time(0, span), rng.choice(durations)
+        opens = release + duration + (time(-2, 6) if earliness else -time(0, 2))
+        slack = time(1, 6 + 2.5 * count / runways)
+        drawn.append(
+            Flight(
+                f"f{number}",
+                (opens, opens + rng.choice([0, 0, time(0, 3)])),
+                release=release,
+                duration=duration,
+                deadline=release + duration + slack if rng.random() < deadline_share else None,
+                early=rng.choice(curves),
+                late=rng.choice(curves),
+                queued=rng.choice([None, None, release + time(0, 3)]),
+                flight_class=rng.choice(classes),
+                airline=rng.choice(["X", "Y", None]),
+            )
+        )
+    # Pairs in order of their windows cannot form a cycle with the window order.
+    pairs = list(combinations(sorted(drawn, key=lambda flight: flight.window), 2))
+    if "window_order" not in rules:
+        pairs = list(combinations(drawn, 2))
+    precedences = [
+        Precedence(before.id, after.id, rng.choice([0, time(0, 7)]))
+        for before, after in rng.sample(pairs, min(len(pairs), rng.randint(1, 3)))
+    ]
+    return Instance(
+        drawn,
+        runways=runways,
+        cost_shape=shape,
+        separation=separation or {},
+        rules=Rules(
+            fair=Fairness(max_delay=20) if "fair" in rules else None,
+            max_shift=rng.randint(0, 2) if "max_shift" in rules else None,
+            precedences=precedences if "precedences" in rules else (),
+            window_order="window_order" in rules,
+        ),
+    )
+
+
+def random_rules(seed):
+    """Return one of the 15 non-empty combinations of rules, each in turn."""
+    return tuple(rule for bit, rule in enumerate(RULES) if (seed % 15 + 1) >> bit & 1)
