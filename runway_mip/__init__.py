@@ -11,6 +11,7 @@ from runway_mip._problem.rules import Fairness, Precedence, Rules
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.solve import solve
+from runway_mip._studies.simulation import simulate
 from runway_mip._version import __version__
 
 __all__ = [
@@ -29,5 +30,6 @@ __all__ = [
     "Violation",
     "__version__",
     "check",
+    "simulate",
     "solve",
 ]

@@ -1,0 +1,1 @@
+"""Experiments: simulated days, the harness that runs methods on them, and the analysis."""
