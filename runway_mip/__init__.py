@@ -3,6 +3,8 @@
 The names in ``__all__`` are the whole public API. Importing them loads no solver.
 """
 
+from runway_mip._files.reading import read
+from runway_mip._files.writing import write
 from runway_mip._problem.checker import Verdict, Violation, check
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.flight import Flight
@@ -31,5 +33,7 @@ __all__ = [
     "__version__",
     "check",
     "simulate",
+    "read",
     "solve",
+    "write",
 ]

@@ -1,0 +1,93 @@
+"""Parses the command line, runs a command, and turns its failures into exit codes."""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
+
+from runway_mip._files.messages import LOG, printable
+from runway_mip._problem.errors import InputError
+from runway_mip._version import __version__
+
+COMMANDS = ()  # type: ignore[var-annotated]
+
+BAD_INPUT = 2
+# What a shell reports for a program that SIGINT or SIGPIPE ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a bad command line as it does any bad input: in one line."""
+
+    def __init__(self, **options: object) -> None:
+        # An abbreviation that works today would break when a new option shares its start.
+        super().__init__(**{**options, "allow_abbrev": False})  # type: ignore[arg-type]
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a live display swaps it to print above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(record.getMessage()), file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A flight's name must not crash a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with _warnings_shown():
+            code = _run(argv)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"runway-mip: {printable(error)}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    return code
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of every command."""
+    parser = _Parser(
+        prog="runway-mip",
+        description="Order landings and take-offs at the least cost of delay, and prove it.",
+        epilog="Try: runway-mip solve example10",
+    )
+    parser.add_argument("--version", action="version", version=f"runway-mip {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.add_parser(subparsers)
+    return parser
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        args = build_parser().parse_args(argv)
+    except SystemExit:  # After --help or --version.
+        return 0
+    code: int = args.run(args)
+    return code
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    handler = _ToStandardError(logging.WARNING)
+    LOG.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)

@@ -1,0 +1,28 @@
+"""Recognises a word however it was typed."""
+
+import re
+import unicodedata
+from typing import Literal
+
+from runway_mip._problem.errors import InputError, shown
+
+_LANDINGS = {"landing", "arrival", "arr", "a", "aterrizaje", "llegada"}
+_TAKEOFFS = {"takeoff", "departure", "dep", "d", "despegue", "salida"}
+
+
+def plain(text: str) -> str:
+    """Drop case, accents, spaces and punctuation, unless there is nothing else."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold()) or text.strip()
+
+
+def as_operation(value: object) -> Literal["landing", "takeoff"]:
+    """Return the operation that a word stands for."""
+    word = plain(value) if isinstance(value, str) else None
+    if word in _LANDINGS:
+        return "landing"
+    if word in _TAKEOFFS:
+        return "takeoff"
+    raise InputError(
+        "operation must be landing (arrival, A, aterrizaje) or takeoff (departure, D, despegue), "
+        f"not {shown(value)}"
+    )

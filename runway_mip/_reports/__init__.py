@@ -1,0 +1,1 @@
+"""Shows one schedule: in the terminal, and as a chart."""
