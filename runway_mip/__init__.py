@@ -13,6 +13,7 @@ from runway_mip._problem.rules import Fairness, Precedence, Rules
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.solve import solve
+from runway_mip._studies.bench import bench
 from runway_mip._studies.simulation import simulate
 from runway_mip._version import __version__
 
@@ -31,6 +32,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "__version__",
+    "bench",
     "check",
     "simulate",
     "read",

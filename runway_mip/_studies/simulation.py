@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import accumulate, islice, repeat
 from typing import Literal, NamedTuple, TypeVar
 
+from runway_mip._files.faa import with_faa_separation
 from runway_mip._problem.curves import CostShape
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight
@@ -28,6 +29,7 @@ def simulate(
     seed: int = 0,
     *,
     mean_gap: float = 2.28,
+    first_release: float = 0.0,
     landing_share: float = 0.5,
     landing_duration: float = 2.0,
     takeoff_duration: float = 2.57,
@@ -47,6 +49,8 @@ def simulate(
     ----------
     mean_gap
         The mean of the exponential gaps between releases.
+    first_release
+        When traffic begins. Flights released before minute 30 are all on time.
     landing_share
         The chance that a flight is a landing.
     delays
@@ -73,7 +77,7 @@ def simulate(
     deadline = None if deadline is None else as_number(deadline, "the deadline")
     mix: dict[Operation, float] = {"landing": landing_share, "takeoff": 1 - landing_share}
     drawn = zip(
-        _releases(seed, as_number(mean_gap, "the mean gap", least=0), hourly_profile),
+        _releases(seed, first_release, mean_gap, hourly_profile),
         _choices(mix, _uniforms(seed, "operations")),
         _airlines(seed, airlines),
         _weights(seed, weight_classes),
@@ -86,7 +90,7 @@ def simulate(
             release=release,
             deadline=deadline,
             duration=durations[operation],
-            flight_class=weight and f"{'arr' if operation == 'landing' else 'dep'}_{weight}",
+            flight_class=weight,
             operation=operation,
             airline=airline,
         )
@@ -97,6 +101,8 @@ def simulate(
         name=f"day-{count}-seed-{seed}" if name is None else name,
         cost_shape=cost_shape,
     )
+    if weight_classes is not None:
+        day = with_faa_separation(day)
     return replace(day, flights=tuple(_with_windows(day, triangle, _uniforms(seed, "delays"))))
 
 
@@ -178,17 +184,23 @@ def _weights(seed: int, weight_classes: Sequence[float] | None) -> Iterator[str 
     return _choices(dict(zip(WEIGHTS, shares, strict=True)), _uniforms(seed, "weights"))
 
 
-def _releases(seed: int, mean_gap: float, profile: Sequence[float] | None) -> Iterator[float]:
+def _releases(
+    seed: int, first: float, mean_gap: float, profile: Sequence[float] | None
+) -> Iterator[float]:
     """Draw releases at a flat rate, and squeeze or stretch each hour to its own rate."""
     rates = [1.0] if profile is None else _as_shares(profile, "the hourly rates")
+    # Traffic is the integral of the rate over the hours, and grows by exponential steps.
     begins = list(accumulate(rates, initial=0.0))
-    flat_time = 0.0
+    mean_step = as_number(mean_gap, "the mean gap", least=0) / 60 * begins[-1] / len(rates)
+    cycles, hours = divmod(as_number(first, "the first release", least=0) / 60, len(rates))
+    traffic = begins[int(hours)] + hours % 1 * rates[int(hours)]
     for uniform in _uniforms(seed, "gaps"):
-        cycles, traffic = divmod(flat_time / 60 * begins[-1] / len(rates), begins[-1])
+        passed, traffic = divmod(traffic, begins[-1])
+        cycles += passed
         hour = bisect_right(begins, traffic) - 1
         hours = cycles * len(rates) + hour + (traffic - begins[hour]) / rates[hour]
         yield round(60 * hours, DECIMALS)
-        flat_time -= mean_gap * math.log1p(-uniform)
+        traffic -= mean_step * math.log1p(-uniform)
 
 
 def _with_windows(day: Instance, delays: _Triangle, uniforms: Iterator[float]) -> Iterator[Flight]:

@@ -1,0 +1,60 @@
+"""The command `bench`."""
+
+import argparse
+from typing import Any
+
+from runway_mip._cli.lists import counts, names
+from runway_mip._cli.options import add_reading_options, add_rule_options, load_instance
+from runway_mip._cli.report import add_report_options, check_report_options, report
+from runway_mip._cli.running import add_harness_options, harness_from, perform
+from runway_mip._studies.bench import DEFAULT_METHODS, DEFAULT_SUITE
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
+    """Add the command to the command line."""
+    summary = "compare methods, ours or yours, on many instances"
+    parser = subparsers.add_parser("bench", help=summary, description=f"{summary.capitalize()}.")
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        default=[DEFAULT_SUITE],
+        metavar="PATH",
+        help=f"files, folders, bundled instances or suites (default: the suite {DEFAULT_SUITE})",
+    )
+    parser.add_argument(
+        "--methods",
+        type=names,
+        default=",".join(DEFAULT_METHODS),
+        metavar="M,...",
+        help="methods of solve, module:function, or folders of schedules (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--runways",
+        type=counts,
+        dest="runway_counts",
+        metavar="N,...",
+        help="as in 1,2 or 1-4 (default: its own)",
+    )
+    parser.add_argument("--seeds", type=counts, default="0", metavar="N,...", help="(default: 0)")
+    add_harness_options(parser, time_limit=60, jobs=1, output="results.csv")
+    add_report_options(parser)
+    add_rule_options(parser)
+    add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run what is missing, and report on all that the command names."""
+    from runway_mip._studies.harness.cases import find_cases
+
+    harness = harness_from(args)
+    cases = find_cases(args.paths, lambda path: load_instance(path, args), args.runway_counts)
+    inputs = [case.source for case in cases if not isinstance(case.content, str)]
+    check_report_options(args, [*inputs, *args.paths, harness.output or ""])
+    runs = harness.plan(cases, args.methods, args.seeds)
+    records = perform(harness, runs, args)
+    if records:
+        report(records, args)
+    if len(records) < len(runs):
+        raise KeyboardInterrupt
+    return 0

@@ -1,0 +1,153 @@
+"""The command `report`, whose tables and plots `bench` ends with too."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from runway_mip._files.messages import LOG, FilePath
+from runway_mip._files.output import ensure_suffix, ensure_writable, write_text
+from runway_mip._problem.errors import InputError, as_number
+
+if TYPE_CHECKING:
+    from runway_mip._studies.analysis.tables import Table
+    from runway_mip._studies.harness.run import Record
+
+TABLE_SUFFIXES = (".md", ".tex", ".csv")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+MOST_REASONS = 10
+
+
+def add_parser(subparsers: argparse._SubParsersAction[Any]) -> None:
+    """Add the command to the command line."""
+    summary = "make tables, statistics and plots from stored runs, without solving"
+    parser = subparsers.add_parser("report", help=summary, description=f"{summary.capitalize()}.")
+    parser.add_argument(
+        "results", nargs="+", type=Path, metavar="RESULTS", help="the --output of bench or study"
+    )
+    add_report_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Report on every run that the results hold."""
+    from runway_mip._studies.harness.store import read_records
+
+    check_report_options(args, args.results)
+    report([record for path in args.results for record in read_records(path)], args)
+    return 0
+
+
+def add_summary_option(parser: argparse._ActionsContainer) -> None:
+    """Add the option that `show_tables` follows."""
+    parser.add_argument(
+        "--summary",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the tables as .md or .tex, or the main one as .csv; may be repeated",
+    )
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `report` follows."""
+    group = parser.add_argument_group("reporting")
+    add_summary_option(group)
+    add = group.add_argument
+    add("--profile", metavar="FILE", help="plot the performance profile (.png, .svg, .pdf)")
+    add("--cost-plot", metavar="FILE", help="plot cost against time")
+    add("--statistics", action="store_true", help="add intervals, paired tests and ANOVA")
+    add(
+        "--measure",
+        choices=("gap", "cost", "seconds"),
+        default="gap",
+        help="what the statistics compare (default: gap, in percent)",
+    )
+    add(
+        "--difference",
+        type=float,
+        default=1.0,
+        metavar="D",
+        help="the least difference that matters, for the runs needed (default: 1)",
+    )
+    add("--confidence", type=float, default=0.95, metavar="P", help="(default: 0.95)")
+
+
+def check_report_options(args: argparse.Namespace, inputs: Iterable[FilePath]) -> None:
+    """Refuse bad options before any solving."""
+    if not 0 < args.confidence < 1:
+        raise InputError(f"--confidence must lie between 0 and 1, not {args.confidence:g}")
+    as_number(args.difference, "--difference", least=1e-9)
+    check_outputs(args.summary, [args.profile, args.cost_plot], inputs)
+
+
+def check_outputs(
+    summaries: Sequence[str], plots: Sequence[str | None], inputs: Iterable[FilePath]
+) -> None:
+    """Refuse files that cannot be written, or that would replace an input or stored results."""
+    from runway_mip._studies.harness.store import journal_of
+
+    taken = {Path(path).resolve() for path in inputs}
+    wanted = [(path, TABLE_SUFFIXES, "a summary") for path in summaries]
+    wanted += [(path, PLOT_SUFFIXES, "a plot") for path in plots if path is not None]
+    for path, suffixes, what in wanted:
+        suffix = ensure_suffix(path, suffixes, what)
+        ensure_writable(path)
+        if Path(path).resolve() in taken or (suffix == ".csv" and journal_of(Path(path)).exists()):
+            raise InputError(f"{path}: it is an input or another output, so it cannot be {what}")
+        taken.add(Path(path).resolve())
+
+
+def report(records: Sequence[Record], args: argparse.Namespace) -> None:
+    """Print the tables, and write the files that the options ask for."""
+    from runway_mip._studies.analysis.gaps import comparable
+    from runway_mip._studies.analysis.summary import side_by_side, summary
+
+    runs = comparable(records)
+    tables = [side_by_side(runs), by_method := summary(runs)]
+    if args.statistics:
+        from runway_mip._studies.analysis.statistics import compare_runs
+
+        tables += compare_runs(runs, args.measure, args.difference, args.confidence)
+    show_tables(tables, args.summary, main=by_method)
+    warn_of_failures(records)
+    if args.profile or args.cost_plot:
+        from runway_mip._studies.analysis.plots import cost_against_time, performance_profile, save
+
+        for path, draw in (
+            (args.profile, performance_profile),
+            (args.cost_plot, cost_against_time),
+        ):
+            if path:
+                save(draw(runs), path)
+
+
+def show_tables(tables: Sequence[Table], paths: Sequence[str], main: Table) -> None:
+    """Write the tables to each path, though a CSV file holds only the main one, and print them."""
+    from runway_mip._studies.analysis.tables import to_csv, to_latex, to_markdown, to_text
+
+    for path in paths:
+        render = {".md": to_markdown, ".tex": to_latex}.get(Path(path).suffix.lower())
+        write_text(path, "\n".join(map(render, tables)) if render else to_csv(main.frame))
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    print("\n".join(to_text(table, width) for table in tables), end="", flush=True)
+
+
+def warn_of_failures(records: Sequence[Record]) -> None:
+    """Say why runs have no schedule. A bad file is named once, not once for each method."""
+    reasons = dict.fromkeys(
+        record["reason"]
+        if record["flights"] is None
+        else f"{record['method']} on {record['instance']}: {record['reason']}"
+        for record in records
+        if record["status"] in ("error", "unknown")
+    )
+    for reason in list(reasons)[:MOST_REASONS]:
+        LOG.warning("No schedule: %s", reason)
+    if len(reasons) > MOST_REASONS:
+        LOG.warning("%d more are in the results' column reason.", len(reasons) - MOST_REASONS)

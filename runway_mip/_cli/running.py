@@ -1,0 +1,105 @@
+"""What `bench` and `study` share: the options of the harness, and running it under a bar."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from runway_mip._files.messages import LOG
+from runway_mip._studies.bench import DEFAULT_GRACE
+
+if TYPE_CHECKING:
+    from runway_mip._studies.harness.experiment import Harness
+    from runway_mip._studies.harness.run import Record, Run
+
+
+def add_harness_options(
+    parser: argparse.ArgumentParser, *, time_limit: float, jobs: int, output: str
+) -> None:
+    """Add the options that say how runs are performed and kept, with these defaults."""
+    add = parser.add_argument_group("running").add_argument
+    add(
+        "--time-limit",
+        type=float,
+        default=time_limit,
+        metavar="SECONDS",
+        help="for each run (default: %(default)g)",
+    )
+    add("--iterations", type=int, metavar="N", help="stop the heuristics by count")
+    add("--jobs", type=int, default=jobs, metavar="N", help="runs at once (default: %(default)s)")
+    add("--threads", type=int, metavar="N", help="for each run (default: 2 if the cores allow)")
+    add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    add(
+        "--grace",
+        type=float,
+        default=DEFAULT_GRACE,
+        metavar="SECONDS",
+        help="stop a run as hung this long after 1.1 times its limit (default: %(default)g)",
+    )
+    add("--output", type=Path, metavar="FILE", help=f"keep and resume runs (default: {output})")
+    add("--no-output", action="store_true", help="keep nothing, and so resume nothing")
+    add("--retry-failed", action="store_true", help="repeat stored runs whose status is error")
+    parser.set_defaults(default_output=Path(output))
+
+
+def harness_from(args: argparse.Namespace) -> Harness:
+    """Return the harness that the options describe."""
+    from runway_mip._studies.harness.experiment import Harness
+    from runway_mip._studies.harness.run import Limits
+
+    limits = Limits(
+        time_limit=args.time_limit,
+        threads=args.threads,
+        iterations=args.iterations,
+        grace=args.grace,
+    )
+    return Harness(
+        limits=limits,
+        jobs=args.jobs,
+        scheduler=args.scheduler,
+        output=None if args.no_output else args.output or args.default_output,
+        retry_failed=args.retry_failed,
+    )
+
+
+def perform(harness: Harness, runs: Sequence[Run], args: argparse.Namespace) -> list[Record]:
+    """Return the finished runs' records in order. Only Ctrl-C makes them fewer than the runs."""
+    from runway_mip._studies.harness.experiment import in_planned_order
+    from runway_mip._studies.harness.store import OutputError
+
+    records: list[Record] = []
+    try:
+        _perform_under_bar(harness, runs, records)
+    except OutputError as error:
+        if args.output is not None:
+            raise
+        # The user asked for no file, so one that is in the way should not stop the command.
+        LOG.warning("These runs will not be kept: %s", error)
+        return perform(replace(harness, output=None), runs, args)
+    except KeyboardInterrupt:
+        advice = " The same command resumes." if harness.output else ""
+        LOG.warning("Stopped after %d of %d runs.%s", len(records), len(runs), advice)
+    if harness.output and harness.output.exists():
+        LOG.warning("A row for each run is in %s.", harness.output)
+    return in_planned_order(runs, records)
+
+
+def _perform_under_bar(harness: Harness, runs: Sequence[Run], records: list[Record]) -> None:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=len(runs))
+
+        def on_record(record: Record) -> None:
+            records.append(record)
+            bar.advance(task)
+
+        harness.perform(runs, on_record)

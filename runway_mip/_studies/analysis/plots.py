@@ -1,0 +1,140 @@
+"""Plots of a bench: the performance profile, and cost against time."""
+
+import math
+from collections.abc import Hashable, Mapping
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+from runway_mip._files.messages import FilePath, printable
+from runway_mip._files.output import whole_file
+from runway_mip._studies.analysis.gaps import gap
+
+MOST_PANELS = 12
+# Shorter times are noise, and would make any ratio huge.
+LEAST_SECONDS = 0.01
+
+_PLAIN_NUMBER = FuncFormatter(lambda value, _: f"{value:,.10g}")
+Style = dict[str, Any]
+
+
+def performance_profile(runs: pd.DataFrame) -> Figure:
+    """Draw Dolan and Moré's profile of the time to the best known cost, and that of the gap."""
+    runs = runs[runs["best_known"].notna()]
+    times = pd.Series(map(_seconds_to_best, runs.to_dict("records")), runs.index, dtype=float)
+    fastest = times.groupby([runs["instance"], runs["runways"], runs["seed"]]).transform("min")
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    speed, quality = figure.subplots(1, 2, sharey=True)
+    styles = _styles(runs)
+    _draw_shares(speed, runs["method"], times / fastest, styles, least=1)
+    speed.set_xscale("log")
+    speed.set(xlabel="time to the best known cost, over the fastest method's")
+    speed.set(ylabel="runs within this", ylim=(-0.02, 1.02))
+    speed.yaxis.set_major_formatter(PercentFormatter(1))
+    _draw_shares(quality, runs["method"], 100 * runs["gap_to_best"], styles, least=0)
+    quality.set_xscale("symlog", linthresh=0.01)
+    quality.set(xlabel="gap to the best known cost (%)")
+    for axes in (speed, quality):
+        _plain_time_axis(axes)
+    _finish(figure, "Performance profile", styles)
+    return figure
+
+
+def cost_against_time(runs: pd.DataFrame) -> Figure:
+    """Draw a panel for each of the slowest instances, with a line for each run."""
+    runs = runs[runs["cost"].notna()]
+    cases = [case for _, case in runs.groupby(["instance", "runways"], sort=False)]
+    slowest = sorted(cases, key=lambda case: -case["seconds"].sum())[:MOST_PANELS]
+    columns = min(3, len(slowest)) or 1
+    rows = math.ceil(len(slowest) / columns) or 1
+    figure = Figure(figsize=(2.5 + 3.2 * columns, 1.6 + 2.4 * rows), layout="constrained")
+    styles = _styles(runs)
+    for number, case in enumerate(slowest, 1):
+        _draw_progress(figure.add_subplot(rows, columns, number), case, styles)
+    part = f": the {len(slowest)} slowest of {len(cases)} cases" if len(cases) > MOST_PANELS else ""
+    _finish(figure, f"Cost against time{part}", styles)
+    return figure
+
+
+def save(figure: Figure, path: FilePath) -> None:
+    """Write the figure in the format that the path's suffix names."""
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=130)
+
+
+def plot_text(text: str) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def _steps(run: Mapping[Hashable, Any]) -> list[tuple[float, float]]:
+    """Return the times at which a run's cost fell, and lastly its end."""
+    points = [(seconds, cost) for seconds, cost, _ in run["progress"] if cost is not None]
+    points.append((run["seconds"], run["cost"]))
+    return [(max(LEAST_SECONDS, time), cost) for time, cost in points if not math.isnan(time)]
+
+
+def _seconds_to_best(run: Mapping[Hashable, Any]) -> float:
+    if run["gap_to_best"] != 0:
+        return math.nan
+    return next((time for time, cost in _steps(run) if not gap(cost, run["best_known"])), math.nan)
+
+
+def _draw_shares(
+    axes: Axes,
+    methods: "pd.Series[str]",
+    values: "pd.Series[float]",
+    styles: dict[str, Style],
+    least: float,
+) -> None:
+    """Draw the share of each method's runs at or below each value. NaN is never reached."""
+    end = 2 * max([1.0, *values.dropna()])
+    for method, style in styles.items():
+        own = values[methods == method]
+        edges = sorted({least, end, *own.dropna()})
+        axes.step(edges, [(own <= edge).mean() for edge in edges], where="post", **style)
+    axes.set_xlim(least, end)
+
+
+def _draw_progress(axes: Axes, case: pd.DataFrame, styles: dict[str, Style]) -> None:
+    for run in case.to_dict("records"):
+        style = styles[run["method"]]
+        if steps := _steps(run):
+            axes.step(*zip(*steps, strict=True), where="post", marker="o", markevery=[-1], **style)
+        else:
+            axes.axhline(run["cost"], **style)
+    first = case.iloc[0]
+    axes.axhline(first["reference"], color="black", linewidth=0.6, zorder=1)
+    title = f"{first['instance']}, {first['runways']} runway{'s' * (first['runways'] > 1)}"
+    axes.set_title(f"{plot_text(title)}\nblack line: {first['gap_to']}", fontsize="medium")
+    axes.set(xscale="log", xlabel="seconds", ylabel="cost")
+    axes.set_xlim(0.7 * LEAST_SECONDS, 2 * max([0.1, *case["seconds"].dropna()]))
+    axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
+    _plain_time_axis(axes)
+
+
+def _plain_time_axis(axes: Axes) -> None:
+    axes.xaxis.set_major_formatter(_PLAIN_NUMBER)
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.3)
+
+
+def _styles(runs: pd.DataFrame) -> dict[str, Style]:
+    """Vary the dashes as well as the colours, since good methods draw over one another."""
+    dashes = cycle(["-", "--", "-.", ":"])
+    return {
+        method: {"color": f"C{number}", "linestyle": next(dashes)}
+        for number, method in enumerate(runs["method"].unique())
+    }
+
+
+def _finish(figure: Figure, title: str, styles: dict[str, Style]) -> None:
+    figure.suptitle(title)
+    lines = [Line2D([], [], **style) for style in styles.values()]
+    if lines:
+        figure.legend(lines, map(plot_text, styles), loc="outside lower center", ncols=6)

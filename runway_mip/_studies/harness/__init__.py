@@ -1,0 +1,1 @@
+"""Runs instances × methods × runways × seeds in worker processes, and keeps every result."""

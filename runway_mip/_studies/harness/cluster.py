@@ -1,0 +1,71 @@
+"""Sends runs to a Dask cluster, whose workers perform them just as local threads would."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from runway_mip._files.messages import LOG
+from runway_mip._problem.errors import InputError, shown
+from runway_mip._studies.harness.run import Record, Run, to_record
+from runway_mip._studies.harness.workers import Workers
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECT_SECONDS = 10
+
+# Used only inside a Dask worker, and for as long as that lives.
+_WORKERS = Workers()
+
+
+def run_on_cluster(runs: Sequence[Run], address: str) -> Iterator[Record]:
+    """Yield each run's record as it finishes. Dask repeats the runs of a worker that dies."""
+    with _connect(address) as client:
+        yield from _gather(runs, client)
+
+
+def _connect(address: str) -> Client:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "a scheduler needs Dask: install runway-mip with its extra, as runway-mip[cluster]"
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"no Dask scheduler answers at {shown(address)}: {cause}") from None
+
+
+def _gather(runs: Sequence[Run], client: Client) -> Iterator[Record]:
+    from distributed import KilledWorker, as_completed
+
+    if not client.nthreads():  # type: ignore[no-untyped-call]
+        LOG.warning("The scheduler has no workers yet: waiting for one.")
+    waiting = {client.submit(_perform, run, pure=False): run for run in runs}
+    for future in as_completed(list(waiting), loop=client.loop):  # type: ignore[no-untyped-call]
+        run = waiting.pop(future)
+        try:
+            record = future.result()
+        except KilledWorker:
+            record = to_record(run, "crashed: every Dask worker that tried this run died")
+        except (Exception, CancelledError) as error:
+            # `_perform` catches a run's own faults, so this is the cluster's, and no result.
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+            raise InputError(f"the cluster failed; finished runs are kept: {cause}") from None
+        yield record
+
+
+def _perform(run: Run) -> Record:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in run.method.files.items():
+            path = Path(folder, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        return _WORKERS.perform(replace(run, method=replace(run.method, folder=Path(folder))))

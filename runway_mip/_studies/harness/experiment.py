@@ -1,0 +1,113 @@
+"""Plans the runs of an experiment, and performs those that are not stored already."""
+
+import os
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from runway_mip._files.messages import LOG
+from runway_mip._problem.errors import as_count, as_text
+from runway_mip._solving.solve import default_threads, usable_cores
+from runway_mip._studies.harness.cluster import run_on_cluster
+from runway_mip._studies.harness.methods import resolve_method
+from runway_mip._studies.harness.own_schedules import judge_file
+from runway_mip._studies.harness.run import Case, Limits, Record, Run, to_record
+from runway_mip._studies.harness.store import journal_of, open_store
+from runway_mip._studies.harness.workers import run_here
+from runway_mip._version import __version__
+
+
+@dataclass(frozen=True, kw_only=True)
+class Harness:
+    """How runs are performed and kept. Of all this, only the limits make a run a different one."""
+
+    limits: Limits
+    jobs: int = 1
+    scheduler: str | None = None
+    output: Path | None = None
+    retry_failed: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "jobs", as_count(self.jobs, "jobs", least=1, most=1024))
+        if self.scheduler is not None:
+            as_text(self.scheduler, "the scheduler's address")
+
+    @property
+    def threads(self) -> int:
+        """The threads of each run: by default, what `solve` takes if the cores allow it."""
+        spare = 1 if self.scheduler else max(1, usable_cores() // self.jobs)
+        return self.limits.threads or min(default_threads(), spare)
+
+    def plan(
+        self,
+        cases: Sequence[Case],
+        methods: Iterable[str | os.PathLike[str]],
+        seeds: Iterable[int] = (0,),
+    ) -> list[Run]:
+        """Return a run for each case, method and seed."""
+        resolved = {method.name: method for method in map(resolve_method, methods)}
+        distinct_seeds = dict.fromkeys(as_count(seed, "a seed", least=0) for seed in seeds)
+        return [
+            Run(case, method, seed, self.limits, self.threads)
+            for case in cases
+            for method in resolved.values()
+            for seed in distinct_seeds
+        ]
+
+    def perform(self, runs: Sequence[Run], on_record: Callable[[Record], None]) -> None:
+        """Hand over each run's record, from the store or as soon as it is safely in it."""
+        with ExitStack() as stack:
+            store = None if self.output is None else stack.enter_context(open_store(self.output))
+            stored = store.records if store else {}
+            missing, resumed = [], []
+            for run in runs:
+                at_once = _without_solving(run)
+                record = stored.get(at_once["run"] if at_once else run.key)
+                if record and not (self.retry_failed and record["status"] == "error"):
+                    resumed.append(record)
+                    on_record(record)
+                else:
+                    missing.append(at_once or run)
+            self._say_resumed(resumed, len(runs))
+            for record in stack.enter_context(closing(self._finish(missing))):
+                if store:
+                    store.add(record)
+                on_record(record)
+
+    def _finish(self, missing: list[Run | Record]) -> Generator[Record, None, None]:
+        yield from (record for record in missing if not isinstance(record, Run))
+        runs = [run for run in missing if isinstance(run, Run)]
+        if runs and self.scheduler:
+            yield from run_on_cluster(runs, self.scheduler)
+        elif runs:
+            if self.jobs * self.threads > usable_cores():
+                LOG.warning(
+                    "%d job(s) × %d thread(s) exceed the %d core(s), so times will be unfair.",
+                    *(self.jobs, self.threads, usable_cores()),
+                )
+            yield from run_here(runs, self.jobs)
+
+    def _say_resumed(self, resumed: list[Record], total: int) -> None:
+        if not resumed or self.output is None:
+            return
+        journal = journal_of(self.output)
+        LOG.warning("Resuming: %d of %d runs are already in %s.", len(resumed), total, journal)
+        if any(record["versions"].get("runway-mip") != __version__ for record in resumed):
+            LOG.warning("Some were made by another release of runway-mip.")
+
+
+def in_planned_order(runs: Sequence[Run], records: Iterable[Record]) -> list[Record]:
+    """Sort records, which arrive as they finish, into the order of their runs."""
+    place = {
+        (run.case.name, run.case.content_hash, run.method.name, run.seed): number
+        for number, run in enumerate(runs)
+    }
+    fields = ("instance", "instance_hash", "method", "seed")
+    return sorted(records, key=lambda record: place[tuple(record[name] for name in fields)])
+
+
+def _without_solving(run: Run) -> Record | None:
+    if isinstance(run.case.content, str):
+        return to_record(run, run.case.content)
+    return judge_file(run.case.content, run) if run.method.kind == "folder" else None

@@ -1,0 +1,164 @@
+"""One run of one method on one instance, and the record that it leaves."""
+
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+from runway_mip._problem.errors import as_count, as_number
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.rules import Rules
+from runway_mip._solving.result import Result
+from runway_mip._studies.content_hash import digest
+from runway_mip._version import __version__
+
+FORMAT = 1
+
+# One line of the stored results, as docs/bench.md describes it.
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance with its runways and rules settled, or the reason that it could not be read."""
+
+    name: str
+    source: str
+    content: Instance | str
+    content_hash: str
+
+
+@dataclass(frozen=True)
+class Method:
+    """One of our methods, a user's ``module:function``, or a folder of schedules.
+
+    Attributes
+    ----------
+    folder
+        Where the function is imported from, or where the schedules are.
+    files
+        The function's source files by relative path, for workers that share no disk with us.
+    content_hash
+        Of the user's source files or schedule, so that changing them makes a new run.
+    """
+
+    name: str
+    kind: Literal["built-in", "function", "folder"] = "built-in"
+    folder: Path = Path()
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    content_hash: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What every run is allowed. ``threads`` is None where the harness is to choose."""
+
+    time_limit: float
+    threads: int | None
+    iterations: int | None
+    grace: float
+
+    def __post_init__(self) -> None:
+        parsed: dict[str, float] = {
+            "time_limit": as_number(self.time_limit, "the time limit", least=0),
+            "grace": as_number(self.grace, "the grace", least=0),
+        }
+        if self.threads is not None:
+            parsed["threads"] = as_count(self.threads, "threads", least=1, most=1024)
+        if self.iterations is not None:
+            parsed["iterations"] = as_count(self.iterations, "iterations", least=0)
+        for name, value in parsed.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def hang_seconds(self) -> float:
+        """How long a run may take before it is stopped as hung."""
+        return 1.1 * self.time_limit + self.grace
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that a worker needs, wherever it is."""
+
+    case: Case
+    method: Method
+    seed: int
+    limits: Limits
+    threads_used: int
+
+    @property
+    def key(self) -> str:
+        """What must be the same for a stored run to stand for this one. It must never change."""
+        case, method, limits = self.case, self.method, self.limits
+        return digest(
+            (case.name, case.content_hash, method.name, method.content_hash, self.seed),
+            (limits.time_limit, limits.threads, limits.iterations),
+        )
+
+
+def to_record(run: Run, outcome: Result | str) -> Record:
+    """Return the record of a run that gave a result, or that failed for the reason given."""
+    instance = run.case.content if isinstance(run.case.content, Instance) else None
+    record: Record = {
+        "format": FORMAT,
+        "run": run.key,
+        "instance": run.case.name,
+        "source": run.case.source,
+        "instance_hash": run.case.content_hash,
+        "flights": instance and len(instance.flights),
+        "runways": instance and instance.runways,
+        "rules": instance and _describe(instance.rules),
+        "method": run.method.name,
+        "method_hash": run.method.content_hash,
+        "seed": run.seed,
+        "time_limit": run.limits.time_limit,
+        "threads": run.limits.threads,
+        "threads_used": run.threads_used,
+        "iterations": run.limits.iterations,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": _versions(),
+    }
+    if isinstance(outcome, str):
+        unknown = ("cost", "real_cost", "bound", "seconds", "schedule")
+        reason = " ".join(outcome.split())[:1000]
+        failure = {"status": "error", "reason": reason, "progress": []}
+        return record | failure | dict.fromkeys(unknown)
+    slots = [{"id": s.id, "runway": s.runway, "start": s.start} for s in outcome.schedule or ()]
+    return record | {
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "cost": outcome.cost,
+        "real_cost": outcome.real_cost,
+        "bound": outcome.bound,
+        "seconds": None if run.method.kind == "folder" else outcome.seconds,
+        "progress": [list(point) for point in outcome.progress],
+        "schedule": None if outcome.schedule is None else slots,
+    }
+
+
+def _describe(rules: Rules) -> str:
+    words = []
+    if fair := rules.fair:
+        words.append(f"fair {fair.exponent:g}")
+        if fair.periods:
+            words.append("periods " + " ".join(f"{time:.12g}" for time in fair.periods))
+        if fair.max_delay is not None:
+            words.append(f"max-delay {fair.max_delay:.12g}")
+    if rules.max_shift is not None:
+        words.append(f"max-shift {rules.max_shift}")
+    if rules.precedences:
+        words.append(f"precedences {len(rules.precedences)}")
+    if rules.window_order:
+        words.append("window-order")
+    return ", ".join(words)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("highspy", "numba", "numpy", "pyomo", "scipy")}
+    machine = {"python": platform.python_version(), "platform": platform.platform()}
+    return {"runway-mip": __version__, **libraries, **machine}

@@ -1,0 +1,83 @@
+"""Performs runs in worker processes, on behalf of any number of threads."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
+from typing import cast
+
+from runway_mip._problem.instance import Instance
+from runway_mip._solving.result import Result
+from runway_mip._studies.harness.own_function import call_function, load_function
+from runway_mip._studies.harness.own_schedules import judge
+from runway_mip._studies.harness.process import WorkerError, WorkerProcess
+from runway_mip._studies.harness.run import Record, Run, to_record
+from runway_mip._studies.harness.worker import load_solver, solve_run
+
+# For importing and compiling, which no run's clock counts, on a slow and busy machine.
+LOADING_SECONDS = 600.0
+
+
+class Workers:
+    """Keeps processes for our own methods, since loading a solver takes a second or more."""
+
+    def __init__(self) -> None:
+        self.stopping = threading.Event()
+        self._idle: list[WorkerProcess] = []
+        self._compiled: set[str] = set()
+        self._compiling = threading.Lock()
+
+    def perform(self, run: Run) -> Record:
+        """Return the record of a run, whatever becomes of it."""
+        attempt = self._call_users if run.method.kind == "function" else self._solve
+        try:
+            return to_record(run, attempt(cast(Instance, run.case.content), run))
+        except WorkerError as error:
+            return to_record(run, str(error))
+
+    def close(self) -> None:
+        """End the idle processes."""
+        while self._idle:
+            self._idle.pop().close()
+
+    def _solve(self, instance: Instance, run: Run) -> Result:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = WorkerProcess(self.stopping)
+        try:
+            self._load(worker, run.method.name)
+            result = worker.call(solve_run, instance, run, seconds=run.limits.hang_seconds)
+        except BaseException:
+            worker.close()
+            raise
+        self._idle.append(worker)
+        return result
+
+    def _load(self, worker: WorkerProcess, method: str) -> None:
+        """Let one worker compile a method while the others wait to read it from the cache."""
+        if method not in self._compiled:
+            with self._compiling:
+                if method not in self._compiled:
+                    worker.call(load_solver, method, seconds=LOADING_SECONDS)
+                    self._compiled.add(method)
+        worker.call(load_solver, method, seconds=LOADING_SECONDS)
+
+    def _call_users(self, instance: Instance, run: Run) -> Result:
+        """Give the function a new process, so that it can affect no other run, nor the checker."""
+        with closing(WorkerProcess(self.stopping)) as worker:
+            worker.call(load_function, run.method.name, run.method.folder, seconds=LOADING_SECONDS)
+            seconds = run.limits.hang_seconds
+            schedule, seconds = worker.call(call_function, instance, run, seconds=seconds)
+        return judge(instance, run.method.name, schedule, seconds)
+
+
+def run_here(runs: Sequence[Run], jobs: int) -> Iterator[Record]:
+    """Yield each run's record as it finishes. Closing the iterator stops the rest."""
+    with closing(Workers()) as workers, ThreadPoolExecutor(jobs) as threads:
+        try:
+            for future in as_completed([threads.submit(workers.perform, run) for run in runs]):
+                yield future.result()
+        finally:
+            workers.stopping.set()
+            threads.shutdown(cancel_futures=True)
