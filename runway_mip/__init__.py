@@ -3,7 +3,9 @@
 The names in ``__all__`` are the whole public API. Importing them loads no solver.
 """
 
-from runway_mip._files.reading import read
+from runway_mip._files.frames import to_frame
+from runway_mip._files.reading import read, read_schedule
+from runway_mip._files.separation import with_separation
 from runway_mip._files.writing import write
 from runway_mip._problem.checker import Verdict, Violation, check
 from runway_mip._problem.errors import InputError
@@ -11,6 +13,7 @@ from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._reports.plot import plot
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.solve import solve
 from runway_mip._studies.bench import bench
@@ -34,8 +37,12 @@ __all__ = [
     "__version__",
     "bench",
     "check",
-    "simulate",
+    "plot",
     "read",
+    "read_schedule",
+    "simulate",
     "solve",
+    "to_frame",
+    "with_separation",
     "write",
 ]

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
-from runway_mip._cli import bench, report, shifts, simulate, study
+from runway_mip._cli import bench, check, convert, export, report, shifts, simulate, solve, study
 from runway_mip._files.messages import LOG, printable
 from runway_mip._problem.errors import InputError
 from runway_mip._version import __version__
 
-COMMANDS = (bench, report, simulate, study, shifts)
+COMMANDS = (solve, check, convert, export, bench, report, simulate, study, shifts)
 
 BAD_INPUT = 2
 # What a shell reports for a program that SIGINT or SIGPIPE ended.

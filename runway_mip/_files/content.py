@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from runway_mip._files.messages import LOG, printable
+from runway_mip._files.messages import warn
 from runway_mip._problem.errors import InputError
 
 MOST_BYTES = 256 * 2**20
@@ -80,8 +80,8 @@ def _read_bytes(path: Path) -> bytes:
         raise InputError("there is no such file") from None
     except IsADirectoryError:
         raise InputError("this is a folder, not a file") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
     if max(size, len(data)) > MOST_BYTES:
         raise InputError(f"the file is larger than the limit of {MOST_BYTES >> 20} MB")
     return data
@@ -102,7 +102,7 @@ def _decode(data: bytes, path: Path) -> str:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
-    LOG.warning("%s: not UTF-8, so read as Windows-1252", printable(path))
+    warn(path, "not UTF-8, so read as Windows-1252")
     return text
 
 

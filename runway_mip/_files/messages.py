@@ -5,12 +5,25 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from runway_mip._problem.errors import InputError, shown
 
 LOG = logging.getLogger("runway_mip")
 
 FilePath = str | os.PathLike[str]
+
+
+def as_path(value: object) -> Path:
+    """Return ``value`` as a path."""
+    if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
+        raise InputError(f"expected the name of a file, not {shown(value)}")
+    return Path(value)
+
+
+def warn(source: object, notice: str) -> None:
+    """Tell the user something about a file that did not stop it from being read."""
+    LOG.warning("%s: %s", printable(source), notice)
 
 
 def printable(text: object) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from runway_mip._files.messages import FilePath, located
+from runway_mip._files.messages import FilePath, as_path, located
 from runway_mip._problem.errors import InputError
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -27,10 +27,10 @@ def ensure_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
 
 def ensure_suffix(path: FilePath, suffixes: Sequence[str], what: str) -> str:
     """Return the path's suffix in lower case, or raise if ``what`` is not written that way."""
-    suffix = Path(path).suffix.lower()
+    suffix = as_path(path).suffix.lower()
     if suffix not in suffixes:
         with located(path):
-            raise InputError(f"the name of {what} must end in {' or '.join(suffixes)}")
+            raise InputError(f"a file for {what} must end in {' or '.join(suffixes)}")
     return suffix
 
 
@@ -88,8 +88,7 @@ def _is_padded(text: str) -> bool:
 
 @contextmanager
 def _writing(path: FilePath) -> Iterator[None]:
-    if "\0" in os.fspath(path):
-        raise InputError("a file's name cannot hold a null character")
+    as_path(path)
     try:
         yield
     except OSError as error:

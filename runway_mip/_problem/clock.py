@@ -50,9 +50,10 @@ class Clock:
                 moment = datetime.fromisoformat(self.origin) + timedelta(seconds=seconds)
             except OverflowError:
                 return f"{time:.15g}"
-            return moment.isoformat(timespec="seconds")
+            return moment.isoformat(timespec="seconds").replace("+00:00", "Z")
         days, within_day = divmod(seconds, DAY)
         minutes, second = divmod(within_day, 60)
         colon = ":" if self.style == "hh:mm" else ""
         text = f"{minutes // 60:02}{colon}{minutes % 60:02}"
-        return text + (f":{second:02}" if second else "") + (f"{days:+}" if days else "")
+        needs_day = days != 0 or within_day < self.day_start
+        return text + (f":{second:02}" if second else "") + (f"{days:+}" if needs_day else "")

@@ -1,0 +1,70 @@
+"""Instances and schedules to and from pandas DataFrames."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from runway_mip._files.instance_json import flight_fields, settings_from_json, settings_to_json
+from runway_mip._files.json_text import parse_json, refuse_too_many
+from runway_mip._files.schedules import schedule_columns, schedule_rows
+from runway_mip._files.table import Row, Table, as_cell
+from runway_mip._files.writing import schedule_in
+from runway_mip._problem.instance import Instance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from runway_mip._problem.schedule import Schedule
+    from runway_mip._solving.result import Result
+
+_ATTRS_KEY = "runway_mip"
+_FLIGHT_COLUMNS = (
+    *("id", "operation", "airline", "class", "release", "duration"),
+    *("window_start", "window_end", "deadline", "queued", "early", "late"),
+)
+
+
+def to_frame(
+    what: Instance | Schedule | Result, *, instance: Instance | None = None
+) -> pd.DataFrame:
+    """Return a DataFrame with a row for each flight, which `read` or `read_schedule` takes back.
+
+    An instance's runways, curves, separation and rules travel in the frame's ``attrs``.
+
+    Parameters
+    ----------
+    instance
+        A schedule's instance. If that has clock times, the frame shows them too.
+    """
+    import pandas as pd
+
+    if not isinstance(what, Instance):
+        rows = schedule_rows(schedule_in(what), instance)
+        return pd.DataFrame(rows, columns=list(schedule_columns(instance)))
+    flights = [
+        {**flight_fields(flight), "window_start": flight.window[0], "window_end": flight.window[1]}
+        for flight in what.flights
+    ]
+    frame = pd.DataFrame(flights, columns=list(_FLIGHT_COLUMNS))
+    frame = frame.astype({"deadline": float, "queued": float})
+    # As text, because pandas makes a deep copy of attrs in every operation.
+    frame.attrs[_ATTRS_KEY] = json.dumps(settings_to_json(what))
+    return frame
+
+
+def frame_settings(frame: pd.DataFrame) -> dict[str, Any]:
+    """Return the arguments of the instance that `to_frame` made the frame from, if it did."""
+    stored = parse_json(frame.attrs.get(_ATTRS_KEY, "{}"))
+    return settings_from_json(stored) if isinstance(stored, dict) else {}
+
+
+def frame_table(frame: pd.DataFrame) -> Table:
+    """Return the frame's cells, with its rows numbered from 1. A named index is a column."""
+    refuse_too_many(len(frame))
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = (Row(number, list(map(as_cell, cells))) for number, cells in enumerate(values, 1))
+    filled = [row for row in rows if row.cells.count("") < len(row.cells)]
+    return Table([str(name) for name in frame.columns], filled)

@@ -1,0 +1,209 @@
+"""Draws a schedule: a lane for each runway, above a row for each flight in queue order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from runway_mip._files.messages import printable
+from runway_mip._problem.checker import Verdict
+from runway_mip._problem.clock import DAY, SECONDS_IN
+from runway_mip._problem.instance import MOST_RUNWAYS, Instance, queue_order, spacing
+from runway_mip._problem.schedule import Schedule
+from runway_mip._reports.figures import Served, amount, counted, served_flights, time_text
+
+# Past this many flights, rows are too thin to name, and deviations get a panel of their own.
+MOST_NAMED_FLIGHTS = 80
+LONGEST_LABEL = 18
+
+# Told apart with any kind of colour vision.
+_ON_TIME, _EARLY, _LATE = "#009E73", "#0072B2", "#D55E00"
+_WINDOW, _SEPARATION = "#A9B1BA", "#E3E6EA"
+_CLOCK_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)]
+
+# The left and right ends of a bar, and the middle of its row.
+_Bar = tuple[float, float, float]
+
+
+def with_runways_used(instance: Instance, schedule: Schedule) -> Instance:
+    """Add runways up to the last one used, since `solve` may have been given more."""
+    last = min(MOST_RUNWAYS, max((slot.runway for slot in schedule), default=1))
+    is_short = isinstance(instance, Instance) and last > instance.runways
+    return replace(instance, runways=last) if is_short else instance
+
+
+def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
+    """Return a figure with the schedules side by side, on the same scales."""
+    count = len(instance.flights)
+    is_crowded = count > MOST_NAMED_FLIGHTS
+    rows_height = 6.5 if is_crowded else max(0.3 * min(count, 10), 0.135 * count)
+    height = 1.9 + rows_height + 0.3 * min(instance.runways, 10)
+    figure = Figure(figsize=(13, height), layout="constrained")
+    panels = figure.subplots(
+        2 if is_crowded else 1,
+        len(verdicts),
+        sharex=True,
+        sharey="row",
+        squeeze=False,
+        height_ratios=[3, 2] if is_crowded else None,
+    )
+    for column, (name, verdict) in zip(panels.T, verdicts.items(), strict=True):
+        _draw(column[0], instance, name, verdict)
+        if is_crowded:
+            _draw_deviations(column[1], instance, served_flights(instance, verdict.schedule))
+    for ax in panels.flat:
+        _label_times(ax, instance)
+        ax.label_outer()
+    sizes = f"{counted(count, 'flight')}, {counted(instance.runways, 'runway')}"
+    title = f"{_label(instance.name, 80)}: {sizes}" if instance.name else sizes
+    figure.suptitle(title, fontweight="bold", parse_math=False)
+    figure.legend(handles=_legend(), loc="outside lower center", ncols=5, frameon=False)
+    return figure
+
+
+def draw_alone(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> Figure:
+    """Draw one schedule on a caller's axes, and return their figure."""
+    _draw(ax, instance, name, verdict)
+    _label_times(ax, instance)
+    ax.legend(handles=_legend(), loc="lower left", fontsize="small")
+    return ax.figure.figure
+
+
+def _draw(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> None:
+    served = served_flights(instance, verdict.schedule)
+    count = len(instance.flights)
+    lane = max(1.2, count / (30 if count <= MOST_NAMED_FLIGHTS else 14))
+    lane *= min(1, 6 / instance.runways) if count > MOST_NAMED_FLIGHTS else 1
+    # Flights count down from row 1, and the lanes lie above row 0.
+    lanes = {r: (r - instance.runways - 0.7) * lane for r in range(1, instance.runways + 1)}
+    rows = {instance.flights[index].id: row for row, index in enumerate(queue_order(instance), 1)}
+    _draw_lanes(ax, instance, [entry for entry in served if entry.runway in lanes], lanes, lane)
+    _draw_flights(ax, instance, served, rows)
+    _label_rows(ax, lanes, rows)
+    ax.axhline(0, color="black", linewidth=0.6)
+    ax.set_ylim(count + 1 + count / 100, lanes[1] - 0.7 * lane)
+    broken = "" if verdict else f", {counted(len(verdict.violations), 'violation')}"
+    cost = "cost" if instance.rules.fair is None else "scaled cost"
+    ax.set_title(f"{name}: {cost} {amount(verdict.cost)}{broken}", parse_math=False)
+
+
+def _draw_lanes(
+    ax: Axes, instance: Instance, served: list[Served], lanes: dict[int, float], lane: float
+) -> None:
+    by_runway = sorted(served, key=lambda entry: entry.runway)
+    held = [
+        (leader.start, leader.start + spacing(instance, leader.flight, after.flight), lanes[runway])
+        for runway, queue in groupby(by_runway, key=lambda entry: entry.runway)
+        for leader, after in pairwise(queue)
+    ]
+    _draw_bars(ax, held, 0.75 * lane, [_SEPARATION], edge=0)
+    used = [(entry.start, entry.finish, lanes[entry.runway]) for entry in served]
+    is_crowded = len(instance.flights) > MOST_NAMED_FLIGHTS
+    bars = _draw_bars(ax, used, 0.75 * lane, _colours(served), edge=0.4 if is_crowded else 1.5)
+    if not is_crowded:
+        # A white edge parts flights that follow at once; one with no duration is all edge.
+        edges = zip(served, _colours(served), strict=True)
+        bars.set_edgecolor(["white" if entry.flight.duration else own for entry, own in edges])
+        bars.set_linewidth([0.5 if entry.flight.duration else 1.5 for entry in served] or 0)
+
+
+def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict[str, int]) -> None:
+    is_crowded = len(rows) > MOST_NAMED_FLIGHTS
+    edge = 0.5 if is_crowded else 1.5
+    windows = [(*flight.window, rows[flight.id]) for flight in instance.flights]
+    _draw_bars(ax, windows, 0.8, [_WINDOW], edge).set_zorder(2.1 if is_crowded else 1)
+    off = [entry for entry in served if entry.lateness]
+    ax.hlines(
+        [rows[entry.flight.id] for entry in off],
+        [entry.finish - entry.lateness for entry in off],
+        [entry.finish for entry in off],
+        colors=_colours(off),
+        linewidth=0.3 if is_crowded else 1.1,
+    )
+    used = [(entry.start, entry.finish, rows[entry.flight.id]) for entry in served]
+    _draw_bars(ax, used, 0.45, _colours(served), 1.2 if is_crowded else 2).set_zorder(3)
+    for entry in served if instance.runways > 1 and not is_crowded else ():
+        end = max(entry.finish, entry.flight.window[1]), rows[entry.flight.id]
+        ax.annotate(
+            f"R{entry.runway}", end, (4, 0), textcoords="offset points", va="center", size=7
+        )
+
+
+def _draw_deviations(ax: Axes, instance: Instance, served: list[Served]) -> None:
+    finishes = [entry.finish for entry in served]
+    lateness = [entry.lateness for entry in served]
+    ax.vlines(finishes, 0, lateness, colors=_colours(served), linewidth=0.4, alpha=0.5)
+    ax.scatter(finishes, lateness, s=4, c=_colours(served), linewidths=0)
+    ax.set_ylabel(f"Finish after the window ({instance.time_unit})")
+
+
+def _draw_bars(
+    ax: Axes, bars: Sequence[_Bar], height: float, colours: list[str], edge: float
+) -> PolyCollection:
+    half = height / 2
+    corners = [
+        [(left, y - half), (right, y - half), (right, y + half), (left, y + half)]
+        for left, right, y in bars
+    ]
+    collection = PolyCollection(corners, facecolors=colours, edgecolors=colours, linewidths=edge)
+    ax.add_collection(collection)
+    return collection
+
+
+def _label_rows(ax: Axes, lanes: dict[int, float], rows: dict[str, int]) -> None:
+    labels = {middle: f"Runway {runway}" for runway, middle in lanes.items()}
+    if len(rows) <= MOST_NAMED_FLIGHTS:
+        labels |= {row: _label(flight_id, LONGEST_LABEL) for flight_id, row in rows.items()}
+        ax.set_ylabel("Flight, in queue order")
+    else:
+        places = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(rows))
+        labels |= {place: f"{place:,.0f}" for place in places if 0 < place <= len(rows)}
+        ax.set_ylabel("Place in the queue")
+    ax.set_yticks(list(labels))
+    ax.tick_params(axis="y", labelsize=7 if 25 < len(rows) <= MOST_NAMED_FLIGHTS else 9)
+    # An escaped dollar sign cannot start a formula, on these axes or on any that share them.
+    ax.set_yticklabels([label.replace("$", r"\$") for label in labels.values()])
+    ax.grid(axis="y", color=_SEPARATION, linewidth=0.4)
+
+
+def _label_times(ax: Axes, instance: Instance) -> None:
+    ax.autoscale(axis="x")
+    ax.set_axisbelow(True)
+    ax.grid(axis="x", color=_SEPARATION, linewidth=0.6)
+    if instance.clock is None:
+        ax.set_xlabel(f"Time ({instance.time_unit})")
+        return
+    unit = SECONDS_IN[instance.time_unit]
+    left, right = ax.get_xlim()
+    least = (right - left) * unit / (4 if instance.clock.origin else 8)
+    step = next((step for step in _CLOCK_STEPS if step >= least), (least // DAY + 1) * DAY)
+    ax.xaxis.set_major_locator(MultipleLocator(step / unit))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda time, _: time_text(instance, time).replace("T", "\n"))
+    )
+    ax.set_xlabel("Time")
+
+
+def _legend() -> list[Patch | Line2D]:
+    return [
+        Patch(color=_WINDOW, label="window"),
+        Patch(color=_ON_TIME, label="on time"),
+        Line2D([], [], color=_EARLY, marker="s", markevery=[0], label="early"),
+        Line2D([], [], color=_LATE, marker="s", markevery=[0], label="late"),
+        Patch(color=_SEPARATION, label="separation"),
+    ]
+
+
+def _colours(served: list[Served]) -> list[str]:
+    return [_LATE if e.lateness > 0 else _EARLY if e.lateness < 0 else _ON_TIME for e in served]
+
+
+def _label(text: str, longest: int) -> str:
+    text = printable(text)
+    return text if len(text) <= longest else text[: longest - 1] + "…"

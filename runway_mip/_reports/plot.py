@@ -1,0 +1,59 @@
+"""The public chart of a schedule."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING
+
+from runway_mip._files.messages import FilePath
+from runway_mip._files.output import ensure_suffix, whole_file
+from runway_mip._files.writing import schedule_in
+from runway_mip._problem.checker import check
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.schedule import Schedule
+from runway_mip._reports.figures import fifo_verdict
+from runway_mip._solving.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(
+    instance: Instance,
+    schedule: Schedule | Result,
+    path: FilePath | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw a Gantt chart of the runways, with each flight's window and deviation, beside FIFO.
+
+    Parameters
+    ----------
+    schedule
+        A schedule, or a result that has one.
+    path
+        Where to save the figure, as ``.png``, ``.svg`` or ``.pdf``.
+    ax
+        Draws the schedule alone, on these axes.
+    """
+    from runway_mip._reports import gantt
+
+    if path is not None:
+        ensure_suffix(path, PLOT_SUFFIXES, "a plot")
+    name = f"{schedule.method}, {schedule.status}" if isinstance(schedule, Result) else "Schedule"
+    slots = schedule_in(schedule)
+    instance = gantt.with_runways_used(instance, slots)
+    verdict = check(instance, slots)
+    if ax is None:
+        figure = gantt.comparison(instance, {name: verdict, "FIFO": fifo_verdict(instance)})
+    else:
+        figure = gantt.draw_alone(ax, instance, name, verdict)
+    if path is not None:
+        with whole_file(path) as draft, warnings.catch_warnings():
+            # A letter that the font lacks shows as a box, which needs no warning each time.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            figure.savefig(draft, dpi=130)
+    return figure
