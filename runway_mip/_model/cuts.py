@@ -1,0 +1,81 @@
+"""Rows that every schedule obeys, and that raise the bound of the linear relaxation."""
+
+from itertools import permutations
+
+import numpy as np
+
+from heuristics.evaluation import flight_costs
+from heuristics.problem import Floats, Ints, restrict
+from runway_mip._model.formulation import Formulation
+from runway_mip._model.pairs import listed
+from runway_mip._model.variables import Model, Rows
+from runway_mip._search.pieces import cost_pieces
+
+
+def pair_cost(model: Model, form: Formulation) -> Rows:
+    """`c[i] + c[j] >= lone[i] + lone[j] + extra[i,j]·δ[i,j] + extra[j,i]·δ[j,i]`.
+
+    At most one of the two leads, and then the pair pays at least what that order forces on it.
+    A fractional δ switches eq. 28 off almost wholly, but pays its share here.
+    """
+    extra = forced_extra_costs(form) / form.unit
+    lone = (form.lone_cost / form.unit).tolist()
+    for i, j in listed(np.triu(extra + extra.T > 0)):
+        forced = sum(extra.item(p) * model.leads[p] for p in ((i, j), (j, i)) if extra[p] > 0)
+        yield (i, j), model.cost[i] + model.cost[j] - forced >= lone[i] + lone[j]
+
+
+def forced_extra_costs(form: Formulation) -> Floats:
+    """Return `[i, j]`: the least that i and j pay above their lone costs if i leads j.
+
+    If their ideal starts are too close, the best they can do is to start exactly one spacing
+    apart. Their cost is then straight between the ends of their pieces, so it is least at one.
+    """
+    problem, ideal = form.problem, form.ideal
+    spacing = form.pairs.spacing
+    leader, follower = np.nonzero(form.pairs.may_lead & (ideal - ideal[:, None] < spacing))
+    gap = spacing[leader, follower]
+    earliest = np.maximum(problem.release[leader], ideal[follower] - gap)
+    latest = np.minimum(ideal[leader], problem.latest[follower] - gap)
+    corners = cost_pieces(problem).first.T
+    leaders, followers = restrict(problem, leader), restrict(problem, follower)
+    least = np.full(len(leader), np.inf)
+    for corner in (earliest, latest, *corners[:, leader], *(corners[:, follower] - gap)):
+        start = np.clip(corner, earliest, latest)
+        together = flight_costs(leaders, start) + flight_costs(followers, start + gap)
+        least = np.minimum(least, together)
+    extra = np.zeros_like(spacing)
+    extra[leader, follower] = least - form.lone_cost[leader] - form.lone_cost[follower]
+    return np.maximum(extra, 0.0)
+
+
+def crowded_runways(model: Model, form: Formulation) -> Rows:
+    """`Σ δ[i,j] >= the fewest pairs that share a runway`, within a run of flights.
+
+    Of more flights than runways some share one, and the fewest do if they spread evenly.
+    Without this, a fraction of each flight on each runway keeps every δ at 0.
+    """
+    runways, flights = len(form.runways), form.by_ideal_start
+    for place, first in enumerate(flights if runways else ()):
+        for count in range(runways + 1, min(LONGEST(runways), len(flights) - place) + 1):
+            run = flights[place : place + count]
+            if form.pairs.undecided[np.ix_(run, run)].sum() < count * (count - 1):
+                break
+            loads = [len(run[runway::runways]) for runway in range(runways)]
+            sharing = sum(model.leads[p] for p in permutations(run, 2) if form.pairs.may_lead[p])
+            if not isinstance(sharing, int):
+                yield (first, run[-1]), sharing >= sum(load * (load - 1) // 2 for load in loads)
+
+
+def leader_starts_first(model: Model, form: Formulation) -> Rows:
+    """`δ[j,i] <= o[i,j] <= 1 - δ[i,j]`, wherever the leader's spacing is more than 0."""
+    pairs = form.pairs
+    for i, j in listed(pairs.may_overtake):
+        overtaken = model.overtaken[i, j]
+        for pair, starts_first in (((i, j), 1 - overtaken), ((j, i), overtaken)):
+            if pairs.may_lead[pair] and pairs.spacing[pair] > 0:
+                yield pair, model.leads[pair] - starts_first <= 0
+
+
+LONGEST = lambda r: 2 * r + 1
+CUTS = (pair_cost, crowded_runways, leader_starts_first)

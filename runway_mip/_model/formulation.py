@@ -1,0 +1,144 @@
+"""The data of one model: windows, pair sets, cost pieces and the unit of cost."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.problem import TOLERANCE, Floats, Problem
+from runway_mip._model.pairs import Mask, Pairs, find_pairs
+from runway_mip._search.dominance import fixed_orders
+from runway_mip._search.pieces import cost_pieces
+from runway_mip._search.windows import ideal_starts, lone_costs, narrow
+
+# Past this the square arrays of pairs alone take seconds to fill.
+MOST_FLIGHTS = 1000
+
+
+class Piece(NamedTuple):
+    """A straight piece of a flight's cost, cut to its hard window.
+
+    It costs `least` at the start `cheapest`, and `rate` more for each unit of time from there
+    in its `direction` (1 for later, -1 for earlier), for as far as `length`.
+    """
+
+    cheapest: float
+    direction: int
+    length: float
+    least: float
+    rate: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """What the variables and rows of a model are made from.
+
+    In every index of the model a number is a flight. Runways and pieces go by name.
+
+    Attributes
+    ----------
+    problem
+        The problem with narrowed limits: its `release` and `latest` are the thesis's E and L.
+    fixed
+        `[i, j]`: dominance lets i start no later than j.
+    pieces
+        Each flight's pieces of cost, by name.
+    jumping
+        The flights whose cost jumps inside their window, and so need band binaries.
+    runways
+        The runways' names; none if there is only one.
+    ideal, lone_cost
+        Where each flight alone costs least, and how much.
+    unit
+        The cost that the cost variables count as 1.
+    textbook
+        Whether to leave out the cuts.
+    """
+
+    problem: Problem
+    fixed: Mask
+    pairs: Pairs
+    pieces: list[dict[str, Piece]]
+    jumping: frozenset[int]
+    runways: list[str]
+    ideal: Floats
+    lone_cost: Floats
+    unit: float = 1.0
+    textbook: bool
+
+    @property
+    def flights(self) -> range:
+        """The flights' numbers."""
+        return range(self.problem.size)
+
+    @property
+    def by_ideal_start(self) -> list[int]:
+        """The flights in the order in which they would like to start."""
+        return list(np.argsort(self.ideal, kind="stable").tolist())
+
+    @property
+    def steepest_rate(self) -> float:
+        """The highest rate that any flight can meet."""
+        return max((piece.rate for own in self.pieces for piece in own.values()), default=0.0)
+
+    @property
+    def rows(self) -> int:
+        """About how many rows the model has."""
+        pairs = self.pairs
+        per_undecided = 4 + len(self.runways)
+        for_pairs = per_undecided * pairs.undecided.sum() // 2 + 4 * pairs.may_overtake.sum()
+        for_flights = sum(map(len, self.pieces)) + self.problem.size * len(self.runways)
+        return int(for_pairs + pairs.settled.sum()) + for_flights + len(self.problem.arc_gap)
+
+
+def formulate(problem: Problem, cost_limit: float, *, textbook: bool) -> Formulation:
+    """Return a formulation that keeps an optimum, given the cost of some schedule or infinity."""
+    problem = problem._replace(runways=max(1, min(problem.runways, problem.size)))
+    narrowed = narrow(problem, math.inf if textbook else cost_limit)
+    if textbook or not problem.size:
+        fixed = np.zeros((problem.size, problem.size), dtype=bool)
+    else:
+        fixed = fixed_orders(problem, narrowed)
+    # A window that is empty by less than the rules' tolerance still holds one start.
+    is_point = np.abs(narrowed.latest - narrowed.release + TOLERANCE / 2) <= TOLERANCE / 2
+    narrowed = narrowed._replace(latest=np.where(is_point, narrowed.release, narrowed.latest))
+    pieces = _pieces_in_windows(narrowed)
+    runways = [f"r{number + 1}" for number in range(problem.runways)]
+    return Formulation(
+        problem=narrowed,
+        fixed=fixed,
+        pairs=find_pairs(narrowed, fixed),
+        pieces=pieces,
+        jumping=frozenset(i for i, own in enumerate(pieces) if problem.banded and _jumps(own)),
+        runways=runways if len(runways) > 1 else [],
+        ideal=ideal_starts(narrowed),
+        lone_cost=lone_costs(narrowed),
+        textbook=textbook,
+    )
+
+
+def _pieces_in_windows(problem: Problem) -> list[dict[str, Piece]]:
+    whole = cost_pieces(problem)
+    earliest = problem.release[:, None]
+    latest = np.maximum(problem.latest, problem.release)[:, None]
+    first, last = np.clip(whole.first, earliest, latest), np.clip(whole.last, earliest, latest)
+    cheapest = np.where(whole.slope < 0, last, first)
+    least = np.maximum(0.0, whole.value + whole.slope * (cheapest - whole.anchor))
+    # A band that only touches the window may still be the cheaper one at that start.
+    touches = (whole.first <= latest + TOLERANCE) & (whole.last >= earliest - TOLERANCE)
+    kept = touches if problem.banded else first < last
+    direction = np.where(whole.slope < 0, -1, 1)
+    columns = (cheapest, direction, last - first, least, np.abs(whole.slope))
+    pieces: list[dict[str, Piece]] = [{} for _ in range(problem.size)]
+    kept_columns = zip(*(column[kept].tolist() for column in columns), strict=True)
+    for flight, fields in zip(np.nonzero(kept)[0], kept_columns, strict=True):
+        pieces[flight][f"p{len(pieces[flight]) + 1}"] = Piece(*fields)
+    return pieces
+
+
+def _jumps(pieces: dict[str, Piece]) -> bool:
+    """Return whether some piece begins at another cost than the one before it ends at."""
+    ends = [(p.least, p.least + p.rate * p.length)[:: p.direction] for p in pieces.values()]
+    return any(not math.isclose(left[1], right[0]) for left, right in pairwise(ends))

@@ -1,0 +1,153 @@
+"""Hands a Pyomo model to HiGHS.
+
+Pyomo compiles the matrix and highspy solves it, because Pyomo's own HiGHS interfaces pass on
+neither solutions nor bounds during a solve, cannot interrupt one, and take over standard output.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from heuristics.problem import TOLERANCE, Floats
+from runway_mip._model.formulation import Formulation
+from runway_mip._model.variables import Model
+from runway_mip._search.search import CLOSED_GAP, Search
+
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "mip_rel_gap": CLOSED_GAP / 10,
+    "mip_abs_gap": 0.0,
+}
+
+
+@dataclass(frozen=True)
+class Care:
+    """The settings to change when an answer from HiGHS does not hold up."""
+
+    tolerance: float = TOLERANCE
+    presolve: bool = True
+
+
+class Outcome(NamedTuple):
+    """Whether HiGHS searched to the end, and its bound: infinite if it found no solution."""
+
+    finished: bool
+    bound: float
+
+
+class Solver:
+    """One model in HiGHS. Values go in and out through the model's own variables."""
+
+    def __init__(self, model: Model, form: Formulation, search: Search, care: Care) -> None:
+        compiled = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
+        self._columns = compiled.columns
+        self._is_binary = np.array([column.is_binary() for column in self._columns])
+        # HiGHS sees each start as a distance from the ideal one, so its numbers stay small.
+        self._origin = np.array(
+            [
+                form.ideal[v.index()] if v.parent_component() is model.start else 0.0
+                for v in self._columns
+            ]
+        )
+        self._relaxation = _linear_programme(compiled, self._origin, form.unit)
+        self._unit, self._search, self._care = form.unit, search, care
+
+    def solve(self, on_solution: Callable[[], None], on_bound: Callable[[float], bool]) -> Outcome:
+        """Solve, starting from the variables' values if they have any.
+
+        `on_solution` is called with each better solution in the variables. `on_bound` is called
+        often, and returns whether to stop.
+        """
+        highs = self._new_highs()
+        binaries = np.flatnonzero(self._is_binary)
+        highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
+        if self._columns[0].value is not None:
+            start = highspy.HighsSolution()
+            start.col_value = self._values()
+            highs.setSolution(start)
+
+        def report(values: Floats) -> None:
+            self._load(values)
+            on_solution()
+
+        highs.cbMipImprovingSolution += lambda event: report(event.data_out.mip_solution)
+        highs.cbMipInterrupt += lambda event: event.interrupt(
+            on_bound(event.data_out.mip_dual_bound * self._unit)
+        )
+        # HiGHS keeps its threads between solves, and then refuses another number of them.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            report(highs.getSolution().col_value)
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome(True, math.inf)
+        is_optimal = status == highspy.HighsModelStatus.kOptimal
+        if len(binaries) and (is_optimal or status in _STOPPED):
+            return Outcome(is_optimal, info.mip_dual_bound * self._unit)
+        return Outcome(is_optimal, info.objective_function_value * self._unit if is_optimal else 0)
+
+    def retime(self) -> bool:
+        """Round the binaries, solve for the rest, and return whether that was possible."""
+        highs = self._new_highs()
+        binaries = np.flatnonzero(self._is_binary)
+        rounded = self._values()[binaries].round()
+        highs.changeColsBounds(len(binaries), binaries, rounded, rounded)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        self._load(highs.getSolution().col_value)
+        return True
+
+    def _new_highs(self) -> Any:
+        highs = highspy.Highs()
+        options = OPTIONS | {
+            "threads": self._search.options.threads,
+            "random_seed": self._search.options.seed % 2**31,
+            "time_limit": self._search.seconds_left(),
+            "mip_feasibility_tolerance": self._care.tolerance,
+            "presolve": "on" if self._care.presolve else "off",
+        }
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(self._relaxation)
+        return highs
+
+    def _values(self) -> Floats:
+        values: Floats = np.array([column.value for column in self._columns]) - self._origin
+        return values
+
+    def _load(self, values: Floats) -> None:
+        for column, value in zip(self._columns, (values + self._origin).tolist(), strict=True):
+            column.set_value(value, skip_validation=True)
+
+
+_STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
+
+
+def _linear_programme(compiled: Any, origin: Floats, unit: float) -> Any:
+    """Return the compiled model with no integrality, its columns counted from `origin`."""
+    matrix = compiled.A.tocsc()
+    sense = np.array([row.bound_type for row in compiled.rows])
+    limit = np.asarray(compiled.rhs) - matrix @ origin
+    # A missing bound is None, which becomes NaN.
+    lower, upper = np.array([column.bounds for column in compiled.columns], dtype=float).T
+    programme = highspy.HighsLp()
+    programme.num_row_, programme.num_col_ = matrix.shape
+    programme.col_cost_ = compiled.c.toarray()[0] / unit
+    programme.col_lower_ = lower - origin
+    programme.col_upper_ = np.where(np.isnan(upper), np.inf, upper - origin)
+    programme.row_lower_ = np.where(sense > 0, -np.inf, limit)
+    programme.row_upper_ = np.where(sense < 0, np.inf, limit)
+    programme.a_matrix_.start_ = matrix.indptr
+    programme.a_matrix_.index_ = matrix.indices
+    programme.a_matrix_.value_ = matrix.data
+    return programme

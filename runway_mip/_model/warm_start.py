@@ -1,0 +1,71 @@
+"""Turns a plan into a value for every variable, and values back into a plan."""
+
+import numpy as np
+
+from heuristics.evaluation import flight_costs, start_order
+from heuristics.problem import TOLERANCE, Floats, Ints, Plan
+from runway_mip._model.formulation import Formulation, Piece
+from runway_mip._model.variables import Model
+
+
+def set_plan(model: Model, form: Formulation, plan: Plan) -> None:
+    """Give the variables the values of a feasible plan, or of one as cheap that the model holds."""
+    runway, start = _obey_dominance(form, plan)
+    start = np.clip(start, form.problem.release, form.problem.latest)
+    runway = _number_by_first_use(form, runway)
+    cost = flight_costs(form.problem, start) / form.unit
+    place = np.argsort(start_order(form.problem, start))
+    slack = start - start[:, None] - form.pairs.spacing
+    # Where neither has more to spare, the lower number leads.
+    leads = (runway[:, None] == runway) & ((slack > slack.T) | np.triu(slack == slack.T))
+
+    values = [(model.start, start), (model.cost, cost), (model.leads, leads)]
+    for variables, array in (*values, (model.overtaken, place[:, None] > place)):
+        for index, variable in variables.items():
+            variable.set_value(float(array[index]), skip_validation=True)
+    for (i, name), variable in model.uses.items():
+        variable.set_value(int(name == form.runways[runway[i]]))
+    for i in form.jumping:
+        band, depth = _band_at(form.pieces[i], start.item(i))
+        for name in form.pieces[i]:
+            model.in_band[i, name].set_value(int(name == band))
+            model.depth[i, name].set_value(depth if name == band else 0.0)
+
+
+def get_plan(model: Model, form: Formulation) -> Plan:
+    """Return the plan that the variables' values describe."""
+    runway = np.zeros(form.problem.size, dtype=np.int64)
+    for (i, name), variable in model.uses.items():
+        if variable.value > 0.5:
+            runway[i] = form.runways.index(name)
+    return Plan(runway, np.array([model.start[i].value for i in form.flights], dtype=np.float64))
+
+
+def _obey_dominance(form: Formulation, plan: Plan) -> tuple[Ints, Floats]:
+    """Swap the slots of flights that are against a fixed order, which never costs more."""
+    runway, start = plan.runway.copy(), plan.start.copy()
+    for _ in form.flights:
+        against = np.argwhere(form.fixed & (start[:, None] > start))
+        if not len(against):
+            break
+        for i, j in against.tolist():
+            if start[i] > start[j]:
+                start[i], start[j] = start[j], start[i]
+                runway[i], runway[j] = runway[j], runway[i]
+    return runway, start
+
+
+def _number_by_first_use(form: Formulation, runway: Ints) -> Ints:
+    in_order_of_use = list(dict.fromkeys(runway[form.by_ideal_start].tolist()))
+    return np.array([in_order_of_use.index(old) for old in runway.tolist()])
+
+
+def _band_at(pieces: dict[str, Piece], start: float) -> tuple[str, float]:
+    """Return the cheapest piece that holds the start, and the start's depth in it."""
+    holding = []
+    for name, piece in pieces.items():
+        depth = piece.direction * (start - piece.cheapest)
+        if -TOLERANCE <= depth <= piece.length + TOLERANCE:
+            depth = min(max(depth, 0.0), piece.length)
+            holding.append((piece.least + piece.rate * depth, name, depth))
+    return min(holding)[1:]
