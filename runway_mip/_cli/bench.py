@@ -1,4 +1,4 @@
-"""The command `bench`."""
+"""`runway-mip bench`: compares methods on many instances."""
 
 import argparse
 from typing import Any
@@ -10,10 +10,10 @@ from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._studies.bench import DEFAULT_METHODS, DEFAULT_SUITE
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
-    """Add the command to the command line."""
+def add_parser(subparsers: Any) -> None:
+    """Add the command and its options."""
     summary = "compare methods, ours or yours, on many instances"
-    parser = subparsers.add_parser("bench", help=summary, description=f"{summary.capitalize()}.")
+    parser = subparsers.add_parser("bench", help=summary, description=summary)
     parser.add_argument(
         "paths",
         nargs="*",
@@ -50,11 +50,6 @@ def run(args: argparse.Namespace) -> int:
     harness = harness_from(args)
     cases = find_cases(args.paths, lambda path: load_instance(path, args), args.runway_counts)
     inputs = [case.source for case in cases if not isinstance(case.content, str)]
-    check_report_options(args, [*inputs, *args.paths, harness.output or ""])
+    check_report_options(args, [*inputs, *args.paths, args.separation or "", harness.output or ""])
     runs = harness.plan(cases, args.methods, args.seeds)
-    records = perform(harness, runs, args)
-    if records:
-        report(records, args)
-    if len(records) < len(runs):
-        raise KeyboardInterrupt
-    return 0
+    return perform(runs, args, lambda records, stored: report(records, stored, args))

@@ -1,9 +1,8 @@
-"""The command `report`, whose tables and plots `bench` ends with too."""
+"""`runway-mip report`: tables and plots of stored runs. `bench` ends with them too."""
 
 from __future__ import annotations
 
 import argparse
-import math
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
@@ -13,20 +12,20 @@ from typing import TYPE_CHECKING, Any
 from runway_mip._files.messages import LOG, FilePath
 from runway_mip._files.output import ensure_suffix, ensure_writable, write_text
 from runway_mip._problem.errors import InputError, as_number
+from runway_mip._reports.plot import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
     from runway_mip._studies.analysis.tables import Table
     from runway_mip._studies.harness.run import Record
 
 TABLE_SUFFIXES = (".md", ".tex", ".csv")
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 MOST_REASONS = 10
 
 
-def add_parser(subparsers: argparse._SubParsersAction[Any]) -> None:
-    """Add the command to the command line."""
+def add_parser(subparsers: Any) -> None:
+    """Add the command and its options."""
     summary = "make tables, statistics and plots from stored runs, without solving"
-    parser = subparsers.add_parser("report", help=summary, description=f"{summary.capitalize()}.")
+    parser = subparsers.add_parser("report", help=summary, description=summary)
     parser.add_argument(
         "results", nargs="+", type=Path, metavar="RESULTS", help="the --output of bench or study"
     )
@@ -39,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     from runway_mip._studies.harness.store import read_records
 
     check_report_options(args, args.results)
-    report([record for path in args.results for record in read_records(path)], args)
+    report([record for path in args.results for record in read_records(path)], [], args)
     return 0
 
 
@@ -103,12 +102,12 @@ def check_outputs(
         taken.add(Path(path).resolve())
 
 
-def report(records: Sequence[Record], args: argparse.Namespace) -> None:
+def report(records: Sequence[Record], stored: Sequence[Record], args: argparse.Namespace) -> None:
     """Print the tables, and write the files that the options ask for."""
     from runway_mip._studies.analysis.gaps import comparable
     from runway_mip._studies.analysis.summary import side_by_side, summary
 
-    runs = comparable(records)
+    runs = comparable(records, stored)
     tables = [side_by_side(runs), by_method := summary(runs)]
     if args.statistics:
         from runway_mip._studies.analysis.statistics import compare_runs
@@ -134,7 +133,7 @@ def show_tables(tables: Sequence[Table], paths: Sequence[str], main: Table) -> N
     for path in paths:
         render = {".md": to_markdown, ".tex": to_latex}.get(Path(path).suffix.lower())
         write_text(path, "\n".join(map(render, tables)) if render else to_csv(main.frame))
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     print("\n".join(to_text(table, width) for table in tables), end="", flush=True)
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,33 +64,48 @@ def harness_from(args: argparse.Namespace) -> Harness:
     )
 
 
-def perform(harness: Harness, runs: Sequence[Run], args: argparse.Namespace) -> list[Record]:
-    """Return the finished runs' records in order. Only Ctrl-C makes them fewer than the runs."""
+def perform(
+    runs: Sequence[Run],
+    args: argparse.Namespace,
+    report: Callable[[list[Record], list[Record]], None],
+) -> int:
+    """Perform the runs and report on them. After Ctrl-C, report on those that finished.
+
+    ``report`` gets the runs' records, and all the records that the output holds.
+    """
     from runway_mip._studies.harness.experiment import in_planned_order
     from runway_mip._studies.harness.store import OutputError
 
+    harness = harness_from(args)
     records: list[Record] = []
     try:
-        _perform_under_bar(harness, runs, records)
+        stored = _perform_under_bar(harness, runs, records)
     except OutputError as error:
         if args.output is not None:
             raise
         # The user asked for no file, so one that is in the way should not stop the command.
         LOG.warning("These runs will not be kept: %s", error)
-        return perform(replace(harness, output=None), runs, args)
+        return perform(runs, argparse.Namespace(**vars(args) | {"no_output": True}), report)
     except KeyboardInterrupt:
+        if records:
+            report(in_planned_order(runs, records), [])
         advice = " The same command resumes." if harness.output else ""
         LOG.warning("Stopped after %d of %d runs.%s", len(records), len(runs), advice)
-    if harness.output and harness.output.exists():
+        raise
+    report(in_planned_order(runs, records), stored)
+    if harness.output:
         LOG.warning("A row for each run is in %s.", harness.output)
-    return in_planned_order(runs, records)
+    return 0
 
 
-def _perform_under_bar(harness: Harness, runs: Sequence[Run], records: list[Record]) -> None:
-    from rich.console import Console
+def _perform_under_bar(
+    harness: Harness, runs: Sequence[Run], records: list[Record]
+) -> list[Record]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    console = Console(stderr=True)
+    from runway_mip._reports.terminal import make_console
+
+    console = make_console(stderr=True)
     columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
@@ -102,4 +116,4 @@ def _perform_under_bar(harness: Harness, runs: Sequence[Run], records: list[Reco
             records.append(record)
             bar.advance(task)
 
-        harness.perform(runs, on_record)
+        return harness.perform(runs, on_record)

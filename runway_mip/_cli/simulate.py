@@ -1,4 +1,4 @@
-"""The command `simulate`."""
+"""`runway-mip simulate`: writes a simulated day."""
 
 import argparse
 import inspect
@@ -29,10 +29,10 @@ _OPTIONS: dict[str, tuple[Any, str, str]] = {
 }
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
-    """Add the command to the command line."""
+def add_parser(subparsers: Any) -> None:
+    """Add the command and its options."""
     summary = "draw a day of traffic as the thesis does"
-    parser = subparsers.add_parser("simulate", help=summary, description=f"{summary.capitalize()}.")
+    parser = subparsers.add_parser("simulate", help=summary, description=summary)
     parser.add_argument("--output", required=True, metavar="FILE", help="the JSON file to write")
     for name, parameter in inspect.signature(simulate).parameters.items():
         kind, placeholder, meaning = _OPTIONS[name]

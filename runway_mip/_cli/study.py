@@ -1,4 +1,4 @@
-"""The command `study`."""
+"""`runway-mip study`: repeats the thesis's experiment."""
 
 import argparse
 from typing import Any
@@ -9,10 +9,10 @@ from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._solving.solve import default_threads
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
-    """Add the command to the command line."""
+def add_parser(subparsers: Any) -> None:
+    """Add the command and its options."""
     summary = "repeat the thesis's experiment, on its own day and on simulated ones"
-    parser = subparsers.add_parser("study", help=summary, description=f"{summary.capitalize()}.")
+    parser = subparsers.add_parser("study", help=summary, description=summary)
     add = parser.add_argument
     add("--days", type=int, default=31, metavar="N", help="simulated days (default: 31)")
     add("--flights", type=int, default=630, metavar="N", help="on each of them (default: 630)")
@@ -30,17 +30,16 @@ def add_parser(subparsers: "argparse._SubParsersAction[Any]") -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run what is missing of the experiment, and print its tables."""
-    from runway_mip._studies.thesis_study import BASELINE, study_cases, study_tables
+    from runway_mip._studies.harness.run import Record
+    from runway_mip._studies.thesis_study import BASELINE, THESIS_DAYS, study_cases, study_tables
 
     harness = harness_from(args)
     check_outputs(args.summary, [], [harness.output or ""])
     cases = study_cases(args.days, args.flights)
-    runs = harness.plan(cases, [BASELINE, *args.methods])
-    records = perform(harness, runs, args)
-    if records:
-        tables = study_tables(cases, records)
-        show_tables(tables, args.summary, main=tables[min(2, len(tables) - 1)])
+
+    def report(records: list[Record], stored: list[Record]) -> None:
+        tables = study_tables(cases, records, stored)
+        show_tables(tables, args.summary, main=tables[: len(THESIS_DAYS) + 1][-1])
         warn_of_failures(records)
-    if len(records) < len(runs):
-        raise KeyboardInterrupt
-    return 0
+
+    return perform(harness.plan(cases, [BASELINE, *args.methods]), args, report)

@@ -87,8 +87,8 @@ def bench(
     cases = find_cases(sources, lambda path: with_rules(read(path)), counts)
     runs = harness.plan(cases, _as_list(methods, "methods"), _as_list(seeds, "seeds"))
     records: list[Record] = []
-    harness.perform(runs, records.append)
-    return to_frame(in_planned_order(runs, records))
+    stored = harness.perform(runs, records.append)
+    return to_frame(in_planned_order(runs, records), stored)
 
 
 def _as_list(value: Any, what: str) -> list[Any]:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from runway_mip._problem.instance import Instance
+from runway_mip._reports.figures import percent
 from runway_mip._studies.analysis.gaps import gap
 from runway_mip._studies.analysis.plots import plot_text
 from runway_mip._studies.analysis.tables import Table
@@ -53,12 +54,12 @@ def shift_table(runs: Sequence[Run], records: Sequence[Record]) -> Table:
             "seconds": exact["seconds"],
         }
     )
-    formats = dict.fromkeys(("cost", "bound", "seconds"), ",.2f")
-    formats |= dict.fromkeys(("gap", "saving", "at most"), ".2%")
+    amounts = dict.fromkeys(("cost", "bound", "seconds"), ",.2f")
+    shares = dict.fromkeys(("gap", "saving", "at most"), percent)
     against = "fifo has no schedule" if fifo is None else f"against fifo's {fifo:,.2f}"
     notes = [f"saving: {against}. at most: the saving that the bound leaves possible."]
     title = f"Saving against the limit on reordering: {runs[0].case.name}"
-    return Table(title, frame, formats, notes, text=("max shift", "status"))
+    return Table(title, frame, {**amounts, **shares}, notes, text=("max shift", "status"))
 
 
 def shift_plot(table: Table) -> Figure:

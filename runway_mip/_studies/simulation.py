@@ -76,8 +76,11 @@ def simulate(
     triangle = _as_triangle(delays)
     deadline = None if deadline is None else as_number(deadline, "the deadline")
     mix: dict[Operation, float] = {"landing": landing_share, "takeoff": 1 - landing_share}
+    first_release = as_number(first_release, "the first release", least=0)
+    mean_gap = as_number(mean_gap, "the mean gap", least=0)
+    rates = [1.0] if hourly_profile is None else _as_shares(hourly_profile, "the hourly rates")
     drawn = zip(
-        _releases(seed, first_release, mean_gap, hourly_profile),
+        _releases(seed, first_release, mean_gap, rates),
         _choices(mix, _uniforms(seed, "operations")),
         _airlines(seed, airlines),
         _weights(seed, weight_classes),
@@ -184,15 +187,12 @@ def _weights(seed: int, weight_classes: Sequence[float] | None) -> Iterator[str 
     return _choices(dict(zip(WEIGHTS, shares, strict=True)), _uniforms(seed, "weights"))
 
 
-def _releases(
-    seed: int, first: float, mean_gap: float, profile: Sequence[float] | None
-) -> Iterator[float]:
-    """Draw releases at a flat rate, and squeeze or stretch each hour to its own rate."""
-    rates = [1.0] if profile is None else _as_shares(profile, "the hourly rates")
+def _releases(seed: int, first: float, mean_gap: float, rates: list[float]) -> Iterator[float]:
+    """Draw a Poisson process whose rate changes by the hour."""
     # Traffic is the integral of the rate over the hours, and grows by exponential steps.
     begins = list(accumulate(rates, initial=0.0))
-    mean_step = as_number(mean_gap, "the mean gap", least=0) / 60 * begins[-1] / len(rates)
-    cycles, hours = divmod(as_number(first, "the first release", least=0) / 60, len(rates))
+    mean_step = mean_gap / 60 * begins[-1] / len(rates)
+    cycles, hours = divmod(first / 60, len(rates))
     traffic = begins[int(hours)] + hours % 1 * rates[int(hours)]
     for uniform in _uniforms(seed, "gaps"):
         passed, traffic = divmod(traffic, begins[-1])

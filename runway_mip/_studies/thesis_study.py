@@ -11,9 +11,10 @@ from runway_mip._problem.checker import check
 from runway_mip._problem.errors import as_count
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
+from runway_mip._reports.figures import amount, counted, served_flights
 from runway_mip._studies.analysis.gaps import to_frame
 from runway_mip._studies.analysis.statistics import comparisons, interval
-from runway_mip._studies.analysis.tables import Table, amount
+from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.harness.cases import case_of
 from runway_mip._studies.harness.run import Case, Record
 from runway_mip._studies.simulation import simulate
@@ -48,11 +49,13 @@ def study_cases(days: int, flights: int) -> list[Case]:
     return [case_of(day) for day in (*map(read, THESIS_DAYS), *simulated)]
 
 
-def study_tables(cases: Sequence[Case], records: Sequence[Record]) -> list[Table]:
+def study_tables(
+    cases: Sequence[Case], records: Sequence[Record], stored: Sequence[Record] = ()
+) -> list[Table]:
     """Return table 6.2 for each cost shape, and the savings over the simulated days."""
     days = {case.name: cast(Instance, case.content) for case in cases}
     measures = pd.DataFrame([_measure(days[run["instance"]], run) for run in records])
-    runs = to_frame(records).join(measures)
+    runs = to_frame(records, stored).join(measures)
     runs = runs.reindex(columns=list(dict.fromkeys([*runs, *_TABLE_6_2.values()])))
     baseline = runs["cost"].where(runs["method"] == BASELINE).groupby(runs["instance"])
     runs["saving"] = 100 * (1 - runs["cost"] / baseline.transform("max"))
@@ -68,19 +71,15 @@ def _measure(day: Instance, record: Record) -> dict[str, float]:
     if not record["schedule"]:
         return {}
     priced = check(day, [Slot(**slot) for slot in record["schedule"]]).schedule
-    closes = {flight.id: flight.window[1] for flight in day.flights}
-    slots = pd.DataFrame([vars(slot) for slot in priced])
-    # Rules hold to a millionth of a minute, and so does being on time.
-    outside = slots["deviation"] > 1e-6
-    late = outside & (slots["finish"] > slots["id"].map(closes))
-    slots["delay"] = slots["deviation"].where(late, 0.0)
+    served = served_flights(day, priced)
+    cost = pd.Series([flight.cost for flight in served])
+    lateness = pd.Series([flight.lateness for flight in served])
     moments = {
-        f"{quantity} {moment}": float(slots[quantity].agg(moment))
-        for quantity in ("cost", "delay")
+        f"{quantity} {moment}": float(values.agg(moment))
+        for quantity, values in (("cost", cost), ("delay", lateness.clip(lower=0)))
         for moment in ("sum", "mean", "var", "std", "max")
     }
-    counts = {"on time": (~outside).sum(), "early": (outside & ~late).sum()}
-    return moments | counts
+    return moments | {"on time": (lateness == 0).sum(), "early": (lateness < 0).sum()}
 
 
 def _table_6_2(day: Instance, runs: pd.DataFrame) -> Table:
@@ -130,7 +129,9 @@ def _savings(runs: pd.DataFrame, days_run: int) -> Table:
         "gap: to each day's optimum or, where none was proven, to its lower bound.",
     ]
     if days < days_run:
-        notes.append(f"Left out: {days_run - days} day(s) on which a method has no schedule.")
+        notes.append(
+            f"Left out: {counted(days_run - days, 'day')} on which a method has no schedule."
+        )
     frame = pd.DataFrame(rows, columns=["method", *headers])
-    title = f"Saving against fifo over {days} simulated day{'s' * (days > 1)}"
+    title = f"Saving against fifo over {counted(days, 'simulated day')}"
     return Table(title, frame, dict.fromkeys(headers, ",.2f"), notes, text=("method",))

@@ -52,10 +52,10 @@ class _Yardstick(NamedTuple):
     best_known: float | None
 
 
-def to_frame(records: Sequence[Record]) -> pd.DataFrame:
-    """Return a row for each run, with its gap to what these runs and the references prove."""
+def to_frame(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.DataFrame:
+    """Return a row for each run, with its gap to what any run or reference value proves."""
     by_instance = defaultdict(list)
-    for record in records:
+    for record in (*records, *stored):
         by_instance[record["instance_hash"]].append(record)
     yardsticks = {key: _yardstick(key, runs) for key, runs in by_instance.items()}
     rows = []
@@ -77,12 +77,12 @@ def gap(cost: float | None, reference: float | None) -> float | None:
     return (cost - reference) / cost if _exceeds(cost, reference) else 0.0
 
 
-def comparable(records: Sequence[Record]) -> pd.DataFrame:
+def comparable(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.DataFrame:
     """Return `to_frame`, with ``instance`` and ``method`` made to tell apart all that differ.
 
     Of the runs of a user's method before and after a change to it, the last stands.
     """
-    frame = to_frame(records).assign(progress=[record["progress"] for record in records])
+    frame = to_frame(records, stored).assign(progress=[record["progress"] for record in records])
     frame["runways"] = frame["runways"].fillna(0)
     _tell_apart(frame, "instance", "rules", "{}", within=["runways"])
     _tell_apart(frame, "instance", "instance_hash", "{:.6}", within=["runways"])

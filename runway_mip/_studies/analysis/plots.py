@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from runway_mip._files.messages import FilePath, printable
 from runway_mip._files.output import whole_file
+from runway_mip._reports.figures import counted
 from runway_mip._studies.analysis.gaps import gap
 
 MOST_PANELS = 12
@@ -110,7 +111,7 @@ def _draw_progress(axes: Axes, case: pd.DataFrame, styles: dict[str, Style]) -> 
             axes.axhline(run["cost"], **style)
     first = case.iloc[0]
     axes.axhline(first["reference"], color="black", linewidth=0.6, zorder=1)
-    title = f"{first['instance']}, {first['runways']} runway{'s' * (first['runways'] > 1)}"
+    title = f"{first['instance']}, {counted(first['runways'], 'runway')}"
     axes.set_title(f"{plot_text(title)}\nblack line: {first['gap_to']}", fontsize="medium")
     axes.set(xscale="log", xlabel="seconds", ylabel="cost")
     axes.set_xlim(0.7 * LEAST_SECONDS, 2 * max([0.1, *case["seconds"].dropna()]))

@@ -61,6 +61,9 @@ def anova(sample: pd.DataFrame, confidence: float, *, blocked: bool) -> Anova:
         values = values - values.mean(axis=1, keepdims=True)
     freedom = (rows - 1) * (methods - 1 if blocked else methods)
     error = float(((values - values.mean(axis=0)) ** 2).sum() / freedom)
+    # The rounding in these sums must not make equal methods differ.
+    noise = (1e-12 * sample.abs().to_numpy().max()) ** 2
+    between, error = (variance if variance > noise else 0.0 for variance in (between, error))
     f = float(between / error) if error > 0 else math.inf if between > 0 else math.nan
     lsd = float(stats.t.ppf((1 + confidence) / 2, freedom)) * math.sqrt(2 * error / rows)
     return Anova(f, freedom, float(stats.f.sf(f, methods - 1, freedom)), error, lsd)
@@ -123,7 +126,8 @@ def _paired_tests(
     lsd = anova(sample, confidence, blocked=True).lsd
     rows = []
     for first, second in combinations(sample.columns, 2):
-        differences = sample[first] - sample[second]
+        is_tie = np.isclose(sample[first], sample[second], rtol=1e-12, atol=1e-12)
+        differences = (sample[first] - sample[second]).mask(is_tie, 0.0)
         estimate = interval(differences, confidence)
         t_test, wilcoxon = _p_values(differences)
         rows.append(

@@ -5,7 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from runway_mip._studies.analysis.tables import Table, amount
+from runway_mip._reports.figures import amount, percent
+from runway_mip._studies.analysis.tables import Table
 
 # Keeps runs of a few milliseconds from ruling the geometric mean.
 SHIFT_SECONDS = 1.0
@@ -24,22 +25,27 @@ def side_by_side(runs: pd.DataFrame) -> Table:
     for _, case in runs.groupby(["instance", "runways"], sort=False):
         first = case.iloc[0]
         row = [first["instance"], first["flights"], first["runways"] or None]
-        row += [first["gap_to"], amount(first["reference"])]
+        row += [first["gap_to"], first["reference"]]
         for method in methods:
             own = case[case["method"] == method]
             row += [_cost_cell(own), own["gap"].mean()]
         rows.append(row)
     headers = ["instance", "flights", "runways", "gap to", "value"]
     headers += [f"{method}\n{what}" for method in methods for what in ("cost", "gap")]
-    notes = ["gap = (cost - value) / cost. * The method proved its cost optimal."]
-    notes += [f"{kind}: the value is {_GAP_TO[kind]}." for kind in _kinds_of_gap(runs)]
+    notes = ["gap = (cost - value) / cost. A cost with * was proven optimal by that method."]
+    notes += [f"Gap to {kind}: the value is {_GAP_TO[kind]}." for kind in _kinds_of_gap(runs)]
     if runs["seed"].nunique() > 1:
         notes.append("Costs and gaps are means over the seeds that gave a schedule.")
     if runs["rules"].str.startswith("fair").any():
         notes.append("Under fair rules costs are scaled; the CSV has the real cost too.")
-    formats = {f"{method}\ngap": ".2%" for method in methods}
+    formats = {"value": amount, **{f"{method}\ngap": percent for method in methods}}
     frame = pd.DataFrame(rows, columns=headers, dtype=object)
-    return Table("Methods side by side", frame, formats, notes, text=("instance", "gap to"))
+    spare = ["flights"]
+    if frame["runways"].nunique() == 1:
+        spare.append("runways")
+    if (runs["gap"] == 0).groupby([runs["instance"], runs["runways"]]).any().all():
+        spare.append("value")
+    return Table("Methods side by side", frame, formats, notes, ("instance", "gap to"), spare)
 
 
 def summary(runs: pd.DataFrame) -> Table:
@@ -48,13 +54,19 @@ def summary(runs: pd.DataFrame) -> Table:
     frame = pd.DataFrame(
         [_summarise(method, own, kinds) for method, own in runs.groupby("method", sort=False)]
     )
-    formats = {name: ".2%" for name in frame.columns if "gap" in name} | {"seconds": ".2f"}
+    gaps = [name for name in frame.columns if "gap" in name]
     notes = [
         "solved: gave a checked schedule; gaps are over those runs. proven: optimal or infeasible.",
         f"at best: reached the best cost known. seconds: geometric mean, shifted by "
         f"{SHIFT_SECONDS:g} s.",
     ]
-    return Table("Summary", frame, formats, notes, text=("method",))
+    return Table(
+        "Summary",
+        frame,
+        {"seconds": ".2f", **dict.fromkeys(gaps, percent)},
+        notes,
+        text=("method",),
+    )
 
 
 def shifted_geometric_mean(seconds: "pd.Series[float]") -> float:

@@ -1,7 +1,8 @@
 """Tables for the terminal, CSV, Markdown and LaTeX. In each, a user's text stays text."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,23 +35,19 @@ class Table:
     frame
         A header may hold a line break, which only the terminal keeps.
     formats
-        The format specification of the columns that need one.
+        A format specification or a function, for the columns that need one.
     text
         The columns that are set flush left.
+    spare
+        The columns that a narrow terminal does without, in this order.
     """
 
     title: str
     frame: pd.DataFrame
-    formats: Mapping[str, str]
+    formats: Mapping[str, str | Callable[[float], str]]
     notes: Sequence[str]
     text: Sequence[str]
-
-
-def amount(cost: float) -> str:
-    """Write a cost to two decimals, or to four digits if it is tiny, with no trailing zeros."""
-    if pd.isna(cost):
-        return "-"
-    return f"{cost:.4g}" if cost < 10 else f"{cost:,.2f}".rstrip("0").rstrip(".")
+    spare: Sequence[str] = ()
 
 
 def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
@@ -60,23 +57,26 @@ def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
     return csv_text([names, *rows] if header else rows)
 
 
-def to_text(table: Table, width: float) -> str:
-    """Return aligned columns. Those that do not fit go below, with the first column again."""
-    headers = [[printable(line) for line in name.split("\n")] for name in table.frame.columns]
-    depth = max(map(len, headers))
-    columns = []
-    for name, header, cells in zip(table.frame.columns, headers, _columns(table), strict=True):
-        size = max(map(cell_len, [*header, *cells]))
-        lines = [*[""] * (depth - len(header)), *header, "-" * size, *cells]
-        columns.append([_pad(line, size, name in table.text) for line in lines])
-    gap = "  " if sum(cell_len(column[0]) + 2 for column in columns) - 2 <= width else " "
-    blocks = [columns[0]]
-    for column in columns[1:]:
-        if cell_len(blocks[-1][0] + gap + column[0]) > width and blocks[-1] != columns[0]:
-            blocks.append(columns[0])
+def to_text(table: Table, width: int) -> str:
+    """Return aligned columns. Those that do not fit go below, beside the first column again."""
+    columns = _aligned_columns(table)
+
+    def fits(gap: int) -> bool:
+        return sum(cell_len(lines[0]) + gap for lines in columns.values()) - gap <= width
+
+    for name in table.spare:
+        if not fits(1):
+            del columns[name]
+    gap = "  " if fits(2) else " "
+    first, *others = columns.values()
+    blocks = [first]
+    for column in others:
+        if cell_len(blocks[-1][0] + gap + column[0]) > width and blocks[-1] != first:
+            blocks.append(first)
         blocks[-1] = [left + gap + right for left, right in zip(blocks[-1], column, strict=True)]
     body = "\n\n".join("\n".join(line.rstrip() for line in block) for block in blocks)
-    return "\n".join([printable(table.title), "", body, "", *map(printable, table.notes), ""])
+    notes = [textwrap.fill(printable(note), width) for note in table.notes]
+    return "\n".join([printable(table.title), "", body, "", *notes, ""])
 
 
 def to_markdown(table: Table) -> str:
@@ -114,13 +114,24 @@ def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
 
 
 def _columns(table: Table) -> list[list[str]]:
+    def written(cell: Any, form: str | Callable[[float], str]) -> str:
+        return "-" if pd.isna(cell) else form(cell) if callable(form) else format(cell, form)
+
     return [
-        [
-            "-" if pd.isna(cell) else printable(format(cell, table.formats.get(str(name), "")))
-            for cell in cells
-        ]
-        for name, cells in table.frame.items()
+        [printable(written(cell, table.formats.get(name, ""))) for cell in table.frame[name]]
+        for name in table.frame.columns
     ]
+
+
+def _aligned_columns(table: Table) -> dict[str, list[str]]:
+    depth = max(name.count("\n") for name in table.frame.columns)
+    columns = {}
+    for name, cells in zip(table.frame.columns, _columns(table), strict=True):
+        header = [""] * (depth - name.count("\n")) + [printable(line) for line in name.split("\n")]
+        size = max(map(cell_len, [*header, *cells]))
+        lines = [*header, "-" * size, *cells]
+        columns[name] = [_pad(line, size, name in table.text) for line in lines]
+    return columns
 
 
 def _grid(table: Table) -> list[Sequence[str]]:

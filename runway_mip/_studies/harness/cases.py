@@ -3,12 +3,13 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from runway_mip._files.bundled import bundled_instances
 from runway_mip._files.messages import FilePath, listed, printable, suggestion
+from runway_mip._files.reading import read_schedule
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._studies.content_hash import content_hash, digest
@@ -25,14 +26,15 @@ def case_of(instance: Instance, source: str = "") -> Case:
 
 
 def find_cases(
-    sources: Iterable[FilePath | Instance],
+    sources: Sequence[FilePath | Instance],
     load: Callable[[str], Instance],
     runways: Sequence[int] | None,
 ) -> list[Case]:
     """Return a case for each instance and number of runways, and one for each bad file."""
     found = [item for source in sources for item in _expand(source)]
     distinct = {i if isinstance(i, Instance) else os.path.realpath(i): i for i in found}
-    cases = _with_distinct_names([_read_case(item, load) for item in distinct.values()])
+    cases = [_read_case(item, load) for item in distinct.values()]
+    cases = _with_distinct_names([c for c in cases if c.source in sources or not _is_schedule(c)])
     if not any(isinstance(case.content, Instance) for case in cases):
         raise InputError(cases[0].content if cases else "there are no instances to run")
     return [variant for case in cases for variant in _on_runways(case, runways)]
@@ -82,6 +84,14 @@ def _read_case(item: str | Instance, load: Callable[[str], Instance]) -> Case:
         return case_of(load(item), source)
     except InputError as error:
         return Case(Path(source).stem, source, str(error), digest(str(error)))
+
+
+def _is_schedule(case: Case) -> bool:
+    """Schedules often lie in one folder with their instances, and are not bad files."""
+    try:
+        return isinstance(case.content, str) and len(read_schedule(case.source)) > 0
+    except InputError:
+        return False
 
 
 def _with_distinct_names(cases: list[Case]) -> list[Case]:

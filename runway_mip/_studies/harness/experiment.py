@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from runway_mip._files.messages import LOG
-from runway_mip._problem.errors import as_count, as_text
+from runway_mip._problem.errors import InputError, as_count, as_text
 from runway_mip._solving.solve import default_threads, usable_cores
 from runway_mip._studies.harness.cluster import run_on_cluster
 from runway_mip._studies.harness.methods import resolve_method
@@ -30,6 +30,8 @@ class Harness:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "jobs", as_count(self.jobs, "jobs", least=1, most=1024))
+        if os.name != "posix":
+            raise InputError("the harness needs Linux or macOS; on Windows, run it under WSL")
         if self.scheduler is not None:
             as_text(self.scheduler, "the scheduler's address")
 
@@ -55,8 +57,11 @@ class Harness:
             for seed in distinct_seeds
         ]
 
-    def perform(self, runs: Sequence[Run], on_record: Callable[[Record], None]) -> None:
-        """Hand over each run's record, from the store or as soon as it is safely in it."""
+    def perform(self, runs: Sequence[Run], on_record: Callable[[Record], None]) -> list[Record]:
+        """Hand over each run's record, from the store or as soon as it is safely in it.
+
+        Return all that the store holds, since the runs of other commands may prove more.
+        """
         with ExitStack() as stack:
             store = None if self.output is None else stack.enter_context(open_store(self.output))
             stored = store.records if store else {}
@@ -74,6 +79,7 @@ class Harness:
                 if store:
                     store.add(record)
                 on_record(record)
+        return list(stored.values())
 
     def _finish(self, missing: list[Run | Record]) -> Generator[Record, None, None]:
         yield from (record for record in missing if not isinstance(record, Run))
@@ -83,7 +89,7 @@ class Harness:
         elif runs:
             if self.jobs * self.threads > usable_cores():
                 LOG.warning(
-                    "%d job(s) × %d thread(s) exceed the %d core(s), so times will be unfair.",
+                    "Warning: jobs × threads (%d × %d) exceeds the cores (%d), which slows runs.",
                     *(self.jobs, self.threads, usable_cores()),
                 )
             yield from run_here(runs, self.jobs)
@@ -93,6 +99,8 @@ class Harness:
             return
         journal = journal_of(self.output)
         LOG.warning("Resuming: %d of %d runs are already in %s.", len(resumed), total, journal)
+        if failed := sum(record["status"] == "error" for record in resumed):
+            LOG.warning("%d of them failed, and --retry-failed repeats those.", failed)
         if any(record["versions"].get("runway-mip") != __version__ for record in resumed):
             LOG.warning("Some were made by another release of runway-mip.")
 

@@ -33,7 +33,7 @@ def judge(instance: Instance, method: str, schedule: Schedule | None, seconds: f
 def judge_file(instance: Instance, run: Run) -> Record:
     """Return the record of the schedule that the method's folder holds for this run."""
     try:
-        schedule = read_schedule(_find_file(instance, run), instance)
+        schedule = read_schedule(_find_file(instance, run), instance=instance)
     except InputError as error:
         return to_record(_identified_by(run, str(error)), str(error))
     run = _identified_by(run, [(slot.id, slot.runway, slot.start) for slot in schedule])

@@ -35,7 +35,6 @@ class Store:
 
     def __init__(self, table: Path, journal: BinaryIO) -> None:
         self._table = table
-        self._journal = journal
         journal.seek(0)
         self.records, whole_bytes = _parse(journal.read(), journal_of(table))
         _refuse_foreign_table(table, self.records)
@@ -43,12 +42,9 @@ class Store:
 
     def add(self, record: Record) -> None:
         """Put a run on disk. Its row's gap may change when `write_table` sees the other runs."""
-        self._journal.write(json.dumps(record, allow_nan=False).encode() + b"\n")
-        self._journal.flush()
-        os.fsync(self._journal.fileno())
+        _append(journal_of(self._table), json.dumps(record, allow_nan=False) + "\n")
         self.records[record["run"]] = record
-        with self._table.open("a", encoding="utf-8", newline="") as table:
-            table.write(to_csv(to_frame([record]), header=False))
+        _append(self._table, to_csv(to_frame([record]), header=False))
 
     def write_table(self) -> None:
         """Write the row of every stored run afresh."""
@@ -91,6 +87,16 @@ def open_store(table: Path) -> Iterator[Store]:
             yield store
         finally:
             store.write_table()
+
+
+def _append(path: Path, text: str) -> None:
+    try:
+        with path.open("ab") as file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _lock(journal: BinaryIO, table: Path) -> None:

@@ -1,0 +1,64 @@
+import json
+import os
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+from runway_mip import bench
+from runway_mip._studies.harness import cluster
+from tests.studies.helpers import has_ended, started, wait_for
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def test_runs_survive_the_death_of_a_worker(folder, tmp_path_factory):
+    pytest.importorskip("distributed")
+    elsewhere = tmp_path_factory.mktemp("cluster")
+    marker, details = elsewhere / "marker", elsewhere / "scheduler.json"
+    options = {"cwd": elsewhere, "env": os.environ | {"MARKER": str(marker)}}
+    with ThreadPoolExecutor() as threads, ExitStack() as stack:
+
+        def dask(*arguments):
+            line = ("-m", "dask", *arguments, *LOOPBACK, "--scheduler-file", details)
+            return stack.enter_context(started(*line, **options))
+
+        dask("scheduler", "--port", "0")
+        workers = [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        wait_for(lambda: details.exists() and details.read_text().rstrip().endswith("}"))
+        running = threads.submit(
+            bench,
+            "example10",
+            methods=["mine:stuck_once_on_a_cluster", "fifo"],
+            seeds=range(3),
+            scheduler=json.loads(details.read_text())["address"],
+            output="r.csv",
+        )
+        wait_for(lambda: marker.exists() or running.done())
+        (victim,) = (worker for worker in workers if worker.pid == int(marker.read_text()))
+        descendants = psutil.Process(victim.pid).children(recursive=True)
+        victim.kill()
+        rows = running.result(timeout=180)
+    assert list(rows["cost"]) == [40] * 6
+    assert (folder / "r.runs.jsonl").read_text().count("\n") == 6
+    wait_for(lambda: all(map(has_ended, descendants)))
+
+
+def test_no_scheduler_answers(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        code, _, err = cli(f"bench example10 --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (code, err.count("\n")) == (2, 1)
+    assert "no Dask scheduler answers" in err
+
+
+def test_the_extra_is_named_when_dask_is_missing(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    code, _, err = cli("bench example10 --scheduler never-dialled")
+    assert code == 2
+    assert "runway-mip[cluster]" in err
