@@ -3,12 +3,19 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from heuristics.compiled import kernel
 from heuristics.control import Control
 from heuristics.local_search import LocalSearch
-from heuristics.moves import Stretch, draw_move, try_move, uniform
-from heuristics.problem import RATE, Plan, Problem
-from heuristics.timetable import Records, Timetable, accept, copy_out, reject, restore
+from heuristics.moves import draw_move, try_move
+from heuristics.problem import BEGINS, RATE, Floats, Plan, Problem
+from heuristics.stretches import Stretch, keep_move, uniform
+from heuristics.timetable import Records, Timetable, reject
+
+# The first temperature, in units of what it costs a usual flight to lose one place.
+_HEAT = (1.0, 6.0)
+_HOTTEST_OVER_COLDEST = 100
 
 
 class _Cooling(NamedTuple):
@@ -16,25 +23,39 @@ class _Cooling(NamedTuple):
 
     hottest: float
     decay: float
-    best: Records
 
 
 def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> Plan:
     """Return the best plan found, which breaks a rule only if none was found that keeps them.
 
-    An iteration tries one random move. Each stretch is heated and cooled on its own.
+    An iteration tries one random move. Each stretch is heated and cooled on its own, more slowly
+    from round to round, so a time limit of any length finds the plan cooled.
     """
     search = LocalSearch(problem, control, initial)
     for table, stretch, moves in search.stretches():
-        best = table.current[slice(*stretch.scope)].copy()
-        moves = search.affordable(moves)
-        rate = problem.late[best["flight"], 0, RATE].mean()
-        cooling = _Cooling(1 * rate * table.typical, math.log(100) / moves, best)
-        excess = 0.0
+        rate = _usual_rate(problem, table.current[stretch.movable.first : stretch.movable.end])
+        cooling = _Cooling(
+            hottest=search.vary(*_HEAT) * rate * table.typical,
+            decay=math.log(_HOTTEST_OVER_COLDEST) / search.affordable(moves),
+        )
         for iterations in search.slices(moves):
-            excess = _iterate(problem, table, stretch, cooling, iterations, excess)
-        restore(table, best, stretch.scope)
+            _iterate(problem, table, stretch, cooling, iterations)
     return search.finish()
+
+
+def _usual_rate(problem: Problem, slots: Records) -> float:
+    """Return the median rate at which the flights pay, or would pay if they were late."""
+    flights, start = slots["flight"], slots["start"]
+    early = _rates_at(problem.early[flights], problem.opens[flights] - start)
+    late = _rates_at(problem.late[flights], np.maximum(start - problem.closes[flights], 0))
+    rates = np.maximum(early, late)
+    return float(np.median(rates[rates > 0])) if rates.any() else 0.0
+
+
+def _rates_at(curves: Floats, deviation: Floats) -> Floats:
+    reached = curves[:, :, BEGINS] <= deviation[:, None]
+    rates: Floats = (curves[:, :, RATE] * reached).max(axis=1)
+    return rates
 
 
 @kernel
@@ -44,21 +65,14 @@ def _iterate(
     stretch: Stretch,
     cooling: _Cooling,
     iterations: tuple[int, int],
-    excess: float,
-) -> float:
-    """Make the iterations, and return how far the cost then is above the best, as `excess` was."""
+) -> None:
     for iteration in range(iterations[0], iterations[1]):
         temperature = cooling.hottest * math.exp(-cooling.decay * iteration)
         # Drawing Metropolis's threshold first lets the timing give up on a move early.
-        limit = -temperature * math.log(1 - uniform(stretch))
+        limit = stretch.noise - temperature * math.log(1 - uniform(stretch))
         move = draw_move(table, stretch, problem.runways)
         change, changed = try_move(problem, table, stretch, move, limit)
-        if change > limit:
+        if change <= limit:
+            keep_move(table, stretch, change, changed)
+        else:
             reject(table, changed)
-            continue
-        accept(table, changed, stretch.scope.end)
-        excess += change
-        if excess <= 0:
-            excess = 0.0
-            copy_out(table, stretch.scope, cooling.best)
-    return excess

@@ -1,9 +1,4 @@
-"""What tabu search and annealing share: the start, the rounds over the day, and the end.
-
-Distant flights hardly affect each other, and a search that wanders everywhere at once is never at
-its best everywhere at once. So each round cuts the order into stretches, and keeps the best that
-the search finds in each. Rounds search longer once they gain little.
-"""
+"""What tabu search and annealing share: the start, the rounds over the day, and the end."""
 
 import itertools
 import math
@@ -16,17 +11,20 @@ from heuristics.control import Control
 from heuristics.evaluation import is_feasible, plan_cost, start_order
 from heuristics.fifo import fifo
 from heuristics.first_orders import first_orders
-from heuristics.moves import Stretch
-from heuristics.problem import NO_SHIFT_LIMIT, Plan, Problem
+from heuristics.problem import Ints, Plan, Problem
 from heuristics.retiming import settle
-from heuristics.timetable import Span, Timetable, as_plan, new_timetable, restore
+from heuristics.stretches import Stretch, cover_the_day, keep_best
+from heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from heuristics.timing import time_order
 
+_BREADTHS = (1, 2, 4)
+_FIRST_MOVES_PER_FLIGHT = 16
+# After a round that saves less than this share of the cost, rounds are half as long again.
+_SLOW_PROGRESS = 1e-3
 _SLICE_SECONDS = 0.02
-# The places on each side of a stretch whose starts follow its moves.
-_MARGIN = 48
-# A change of cost below this share of it is rounding.
-_NOISE = 1e-10
+_MOST_MOVES_PER_SLICE = 30_000
+# The least and the most time that HiGHS gets for the final starts, if they need it.
+_TIMING_SECONDS = (0.25, 5.0)
 
 
 class LocalSearch:
@@ -35,73 +33,82 @@ class LocalSearch:
     def __init__(self, problem: Problem, control: Control, initial: Plan | None) -> None:
         self._problem = problem
         self._control = control
-        self._known = [fifo(problem)] if initial is None else [initial, fifo(problem)]
-        self._table = _first_timetable(problem, self._known)
+        self._given = [fifo(problem)] if initial is None else [initial, fifo(problem)]
+        self._table = _first_timetable(problem, self._given)
         self._generator = np.random.default_rng(control.seed)
         self._iterations_left = math.inf if control.iterations is None else control.iterations
-        self._slice = 16
-        self._report_at = 0.0
+        self._moves_per_slice = 256
+        self._next_report = 0.0
 
     def stretches(self) -> Iterator[tuple[Timetable, Stretch, int]]:
-        """Yield each stretch to improve in place, with the number of moves to try on it."""
-        table, size = self._table, self._problem.size
-        if table is None or size < 2:
+        """Yield each stretch to search, with the number of moves to try in it."""
+        problem, table = self._problem, self._table
+        if table is None:
             return
-        patience = 20 * size * min(size, 64) ** 2
-        moves_per_flight, fruitless, last_gain = 16, 0, 0.0
-        cost = _cost(table)
-        for widths in itertools.cycle((1, 2, 4)):
-            before = cost
-            for stretch in self._round(table, widths):
-                if self._should_stop() or cost == 0 or fruitless > patience:
-                    return
-                moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
-                saved = table.current.copy()
-                yield table, stretch, moves
-                cost, previous = self._keep_unless_worse(table, stretch, saved, cost), cost
-                fruitless += moves
-                if cost < previous * (1 - _NOISE):
-                    fruitless = 0
-                    self._report(table)
-            if before - cost <= 1e-3 * before:
-                moves_per_flight = int(moves_per_flight * 1.5)
+        self._report(table)
+        moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
+        for breadth in itertools.cycle(_BREADTHS):
+            cost = total_cost(table.current)
             if cost == 0:
                 return
+            for stretch in cover_the_day(problem, table, breadth, self._generator):
+                if self._should_stop() or fruitless > _patience(problem.size):
+                    return
+                moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
+                yield table, stretch, moves
+                fruitless += moves
+                if keep_best(problem, table, stretch):
+                    fruitless = 0
+                    self._report(table)
+            if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
+                moves_per_flight += moves_per_flight // 2
 
-    def slices(self, iterations: int) -> Iterator[tuple[int, int]]:
+    def slices(self, iterations: int, moves_each: int = 1) -> Iterator[tuple[int, int]]:
         """Cut so many iterations into ranges that are brief enough to heed the clock."""
-        done = 0
+        done, iterations = 0, self.affordable(iterations)
         while done < iterations and not self._should_stop():
-            count = int(min(self._slice, iterations - done, self._iterations_left))
+            count = min(iterations - done, 1 + self._moves_per_slice // moves_each)
             began = time.perf_counter()
             yield done, done + count
-            pace = count / max(time.perf_counter() - began, 1e-6)
-            self._slice = max(1, min(4 * self._slice, int(pace * _SLICE_SECONDS)))
-            done += count
+            fitting = count * moves_each * _SLICE_SECONDS / (time.perf_counter() - began + 1e-6)
+            self._moves_per_slice = min(int(fitting), _MOST_MOVES_PER_SLICE)
             self._iterations_left -= count
+            done += count
 
     def affordable(self, iterations: int) -> int:
         """Return so many iterations, or as many as are left."""
         return int(min(iterations, self._iterations_left))
 
+    def vary(self, least: float, most: float) -> float:
+        """Draw a setting on a logarithmic scale, since no one value suits every instance."""
+        return float(least * (most / least) ** self._generator.random())
+
     def finish(self) -> Plan:
         """Return the best plan, with the optimal starts for its order."""
         problem, table = self._problem, self._table
-        plans = self._known
+        given = min(self._given, key=self._merit)
         if table is not None:
-            found = as_plan(table)
-            plans = [*self._timed(table.current["flight"].astype(np.int64), found), found, *plans]
-        best = min(plans, key=self._merit)
-        if table is None or any(best is plan for plan in self._known):
-            best = min(
-                *self._timed(start_order(problem, best.start), best), best, best, key=self._merit
+            found = self._retimed(as_plan(table), table.current["flight"].copy())
+            if self._merit(found) <= self._merit(given):
+                return found
+        elif not is_feasible(problem, given):
+            # Flights that start together count in queue order, so the rules may yet be kept
+            # if neighbours in the queue have different runways.
+            dealt = time_order(
+                problem,
+                np.argsort(problem.rank),
+                problem.rank % problem.runways,
+                self._timing_seconds(),
             )
-        return best
+            return dealt or given
+        return self._retimed(given, start_order(problem, given.start))
 
-    def _timed(self, order, plan: Plan) -> list[Plan]:
-        seconds = min(max(self._control.seconds_left(), 0.25), 5.0)
-        timed = time_order(self._problem, order, plan.runway, seconds)
-        return [] if timed is None else [timed]
+    def _timing_seconds(self) -> float:
+        return float(np.clip(self._control.seconds_left(), *_TIMING_SECONDS))
+
+    def _retimed(self, plan: Plan, order: Ints) -> Plan:
+        timed = time_order(self._problem, order, plan.runway, self._timing_seconds())
+        return plan if timed is None else min(timed, plan, key=self._merit)
 
     def _merit(self, plan: Plan) -> float:
         return plan_cost(self._problem, plan) if is_feasible(self._problem, plan) else math.inf
@@ -109,63 +116,27 @@ class LocalSearch:
     def _should_stop(self) -> bool:
         return self._iterations_left <= 0 or self._control.seconds_left() <= 0
 
-    def _round(self, table: Timetable, widths: int) -> Iterator[Stretch]:
-        """Yield overlapping stretches that cover the day, but for those that cost nothing."""
-        problem, size = self._problem, self._problem.size
-        runways = min(problem.runways, 8)
-        first = 0
-        while first < size - 1:
-            farthest = _farthest_move(problem, table, first)
-            width = int(widths * (8 + 1 * farthest) * self._generator.uniform(0.7, 1.3))
-            end = min(size, first + width)
-            if table.current["cost"][first:end].any():
-                movable = Span(max(0, end - width), end)
-                scope = Span(max(0, movable.first - _MARGIN), min(size, end + _MARGIN))
-                random = self._generator.integers(2**64, size=1, dtype=np.uint64)
-                yield Stretch(movable, scope, min(farthest, end - movable.first), random)
-            first = size if end == size else first + int(0.67 * width)
-
-    def _keep_unless_worse(self, table: Timetable, stretch: Stretch, saved, cost: float) -> float:
-        """Carry the stretch's changes through the rest of the day, and return the cost."""
-        size = self._problem.size
-        settle(self._problem, table, Span(stretch.scope.first, min(size, stretch.scope.end + 1)))
-        settled = _cost(table)
-        if settled <= cost * (1 + _NOISE):
-            return settled
-        restore(table, saved, Span(0, size))
-        return cost
-
     def _report(self, table: Timetable) -> None:
         began = time.perf_counter()
-        if began >= self._report_at:
+        if began >= self._next_report:
             plan = as_plan(table)
             if is_feasible(self._problem, plan):
                 self._control.on_improvement(plan)
-            # Reports take a twentieth of the time at most.
-            self._report_at = began + 20 * (time.perf_counter() - began)
+            # Reports take a twentieth of the time, unless that would hold one back past a second.
+            self._next_report = began + min(20 * (time.perf_counter() - began), 1.0)
 
 
 def _first_timetable(problem: Problem, plans: list[Plan]) -> Timetable | None:
-    if problem.size == 0:
+    """Return the cheapest start, or None if there is nothing to order or no lawful order."""
+    if problem.size < 2:
         return None
     tables = [new_timetable(problem, *start) for start in first_orders(problem, plans)]
     for table in tables:
-        settle(problem, table, Span(0, problem.size))
-    return min(tables, key=_cost, default=None)
+        settle(problem, table, Span(0, problem.size), math.inf)
+    return min(tables, key=lambda table: total_cost(table.current), default=None)
 
 
-def _cost(table: Timetable) -> float:
-    return float(table.current["cost"].sum())
-
-
-def _farthest_move(problem: Problem, table: Timetable, first: int) -> int:
-    """Return how many places a move should reach: as many as flights here wait, and a few."""
-    slots = table.current[first : first + 2 * _MARGIN]
-    starts = table.current["start"][max(0, first - 128) : first + 2 * _MARGIN]
-    waited = np.searchsorted(starts, slots["start"]) - np.searchsorted(
-        starts, table.wanted[slots["flight"]]
-    )
-    farthest = int(np.clip(waited.max(), 0, 128)) + 2 * min(problem.runways, 8) + 1
-    if problem.max_shift != NO_SHIFT_LIMIT:
-        return min(farthest, 2 * problem.max_shift + 1)
-    return farthest
+def _patience(size: int) -> int:
+    """Return how many moves may gain nothing: thousands for ten flights, millions for fifty."""
+    size = max(size, 8)
+    return 3 * size * min(size, 36) ** 3 // 2

@@ -2,58 +2,30 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from heuristics.compiled import step
 from heuristics.problem import Problem
 from heuristics.retiming import retime
+from heuristics.stretches import Stretch, uniform
 from heuristics.timetable import Span, Timetable
 
 INSERT, SWAP, CROSS = range(3)
+_LONGEST_CONVOY = 5
 
 
 class Move(NamedTuple):
     """A change to the order or the runways.
 
-    INSERT takes the flight at `source` to `target` on `runway`; with equal places, that is a
-    change of runway. SWAP makes the two flights trade places and runways. CROSS makes `runway`
-    and the runway of the flight at `source` trade all their flights between the two places.
+    INSERT takes the flight at `source` towards `target` on `runway`, behind a `convoy` of the
+    next flights on its way; with equal places, it is a change of runway.
+    SWAP makes the flights at `source` and `target` trade places and runways.
+    CROSS makes `runway` and that of the flight at `source` trade their flights up to `target`.
     """
 
     kind: int
     source: int
     target: int
     runway: int
-
-
-class Stretch(NamedTuple):
-    """The part of the order that a search works on.
-
-    Attributes
-    ----------
-    movable, scope
-        The places that moves rearrange, and the wider span in which they may change starts.
-    farthest
-        The most places that a move takes a flight.
-    random
-        The state of the random numbers, which is the search's own so that threads share none.
-    """
-
-    movable: Span
-    scope: Span
-    farthest: int
-    random: NDArray[np.uint64]
-
-
-@step
-def uniform(stretch: Stretch) -> float:
-    """Return a random number from 0 up to 1, by Vigna's SplitMix64."""
-    stretch.random[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = stretch.random[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(bits >> np.uint64(11)) / 2.0**53
+    convoy: int
 
 
 @step
@@ -65,17 +37,21 @@ def draw_move(table: Timetable, stretch: Stretch, runways: int) -> Move:
     is_earlier = source == end - 1 or (source > first and uniform(stretch) < 0.5)
     target = max(first, source - distance) if is_earlier else min(end - 1, source + distance)
     runway: int = table.current[source]["runway"]
-    choice = uniform(stretch)
-    if choice < 0.4:
-        return Move(SWAP, source, target, runway)
-    if runways == 1 or choice < 0.55:
-        return Move(INSERT, source, target, runway)
-    other = (runway + 1 + int(uniform(stretch) * (runways - 1))) % runways
-    if choice < 0.7:
-        return Move(INSERT, source, source, other)
-    if choice < 0.85:
-        return Move(INSERT, source, target, other)
-    return Move(CROSS, source, min(end - 1, source + 3 * distance), other)
+    kind, convoy, choice = INSERT, 0, uniform(stretch)
+    # Half of the moves change a runway, if there is another.
+    if runways > 1 and uniform(stretch) < 0.5:
+        runway = (runway + 1 + int(uniform(stretch) * (runways - 1))) % runways
+        if choice < 0.3:
+            target = source
+        elif choice < 0.7:
+            kind, target = CROSS, min(end - 1, source + 3 * distance)
+    elif choice < 0.5:
+        kind = SWAP
+    elif choice < 0.7:
+        convoy = 1 + int(uniform(stretch) ** 2 * _LONGEST_CONVOY)
+        target = max(first, target - convoy) if is_earlier else min(end - 1, target + convoy)
+        convoy = min(convoy, abs(target - source) - 1)
+    return Move(kind, source, target, runway, convoy)
 
 
 @step
@@ -84,7 +60,7 @@ def try_move(
 ) -> tuple[float, Span]:
     """Make the move in the trial, and return what `retime` does. Then accept or reject it."""
     current, trial = table.current, table.trial
-    kind, source, target, runway = move
+    kind, source, target, runway, convoy = move
     moved = Span(min(source, target), max(source, target) + 1)
     own_runway = current[source]["runway"]
     if kind == SWAP:
@@ -92,10 +68,12 @@ def try_move(
         trial[source]["runway"], trial[target]["runway"] = own_runway, current[target]["runway"]
     elif kind == INSERT:
         towards = 1 if source < target else -1
-        for place in range(source, target, towards):
-            trial[place] = current[place + towards]
-        trial[target] = current[source]
-        trial[target]["runway"] = runway
+        arrival = target - towards * convoy
+        for place in range(source, arrival, towards):
+            trial[place] = current[place + towards * (convoy + 1)]
+        for member in range(convoy + 1):
+            trial[arrival + towards * member] = current[source + towards * member]
+        trial[arrival]["runway"] = runway
     else:
         for place in range(moved.first, moved.end):
             if current[place]["runway"] == own_runway:

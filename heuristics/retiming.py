@@ -11,19 +11,25 @@ import numpy as np
 from heuristics.arcs import ROUNDING
 from heuristics.compiled import kernel, step
 from heuristics.problem import BEGINS, NO_SHIFT_LIMIT, TOLERANCE, Problem, cost_at, spacing
-from heuristics.timetable import Span, Timetable, accept
+from heuristics.timetable import Span, Timetable, accept, reject
 
 # How many places back a flight may pull others.
 _PULL_PLACES = 32
 
 
 @kernel
-def settle(problem: Problem, table: Timetable, span: Span) -> float:
-    """Time a span afresh, and all that it disturbs to the end of the day. Return the change."""
+def settle(problem: Problem, table: Timetable, span: Span, limit: float) -> bool:
+    """Time a span afresh, and all that it disturbs to the end of the day.
+
+    If that raises the cost by more than `limit`, change nothing and return False.
+    """
     size = len(table.place)
-    change, changed = retime(problem, table, span, Span(span.first, size), np.inf)
+    change, changed = retime(problem, table, span, Span(span.first, size), limit)
+    if change > limit:
+        reject(table, changed)
+        return False
     accept(table, changed, size)
-    return change
+    return True
 
 
 @step

@@ -7,17 +7,22 @@ import numpy as np
 from heuristics.compiled import kernel, step
 from heuristics.control import Control
 from heuristics.local_search import LocalSearch
-from heuristics.moves import SWAP, Move, Stretch, draw_move, try_move, uniform
+from heuristics.moves import SWAP, Move, draw_move, try_move
 from heuristics.problem import Ints, Plan, Problem
-from heuristics.timetable import Records, Timetable, accept, copy_out, reject, restore
+from heuristics.stretches import Stretch, keep_move, uniform
+from heuristics.timetable import Timetable, reject
 
-_TEN = 0.25
+# For each flight of the stretch. With few candidates the search roams; with many it digs.
+_CANDIDATES = (0.4, 2.5)
+_LONGEST_TENURE = 0.25
+# Moves that change no cost are always at hand, and would keep the search from ever climbing out
+# of a local optimum. So only one iteration in so many may take them.
+_LEVEL_PERIOD = 8
 
 
 class _Memory(NamedTuple):
-    """The best slots of the stretch, and the iteration from which each flight may move again."""
+    """The iteration from which each flight may move again, and how many moves each one weighs."""
 
-    best: Records
     free_from: Ints
     candidates: int
 
@@ -29,13 +34,11 @@ def tabu_search(problem: Problem, control: Control, initial: Plan | None = None)
     """
     search = LocalSearch(problem, control, initial)
     for table, stretch, moves in search.stretches():
-        best = table.current[slice(*stretch.scope)].copy()
-        candidates = int(2 * (stretch.movable.end - stretch.movable.first))
-        memory = _Memory(best, np.zeros(problem.size, dtype=np.int64), candidates)
-        excess = 0.0
-        for iterations in search.slices(moves // candidates):
-            excess = _iterate(problem, table, stretch, memory, iterations, excess)
-        restore(table, best, stretch.scope)
+        width = stretch.movable.end - stretch.movable.first
+        candidates = 2 + int(search.vary(*_CANDIDATES) * width)
+        memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates)
+        for iterations in search.slices(moves // candidates, candidates):
+            _iterate(problem, table, stretch, memory, iterations)
     return search.finish()
 
 
@@ -46,48 +49,40 @@ def _iterate(
     stretch: Stretch,
     memory: _Memory,
     iterations: tuple[int, int],
-    excess: float,
-) -> float:
-    """Make the iterations, and return how far the cost then is above the best, as `excess` was."""
-    longest_tenure = _TEN * (stretch.movable.end - stretch.movable.first)
+) -> None:
+    longest_tenure = _LONGEST_TENURE * (stretch.movable.end - stretch.movable.first)
     for iteration in range(iterations[0], iterations[1]):
-        move = _choose_move(problem, table, stretch, memory, iteration, excess)
-        if move.source < 0:
-            continue
-        free_from = iteration + 2 + int(uniform(stretch) * longest_tenure)
-        memory.free_from[table.current[move.source]["flight"]] = free_from
-        if move.kind == SWAP:
-            memory.free_from[table.current[move.target]["flight"]] = free_from
-        change, changed = try_move(problem, table, stretch, move, np.inf)
-        accept(table, changed, stretch.scope.end)
-        excess += change
-        if excess <= 0:
-            excess = 0.0
-            copy_out(table, stretch.scope, memory.best)
-    return excess
+        chosen, least = Move(SWAP, 0, 0, 0, 0), np.inf
+        may_stay_level = (iteration + 1) % _LEVEL_PERIOD == 0
+        for _ in range(memory.candidates):
+            move = draw_move(table, stretch, problem.runways)
+            limit = least
+            if _is_tabu(table, memory, move, iteration):
+                # Aspiration: a tabu move is allowed if it beats the best cost.
+                limit = min(least, -stretch.excess[0] - stretch.noise)
+            change, changed = try_move(problem, table, stretch, move, limit)
+            reject(table, changed)
+            if change < limit and (may_stay_level or abs(change) > stretch.noise):
+                chosen, least = move, change
+            if least < -stretch.noise:
+                break
+        if least < np.inf:
+            _forbid(table, memory, chosen, iteration + 2 + int(uniform(stretch) * longest_tenure))
+            change, changed = try_move(problem, table, stretch, chosen, np.inf)
+            keep_move(table, stretch, change, changed)
 
 
 @step
-def _choose_move(
-    problem: Problem,
-    table: Timetable,
-    stretch: Stretch,
-    memory: _Memory,
-    iteration: int,
-    excess: float,
-) -> Move:
-    chosen, least = Move(SWAP, -1, -1, 0), np.inf
-    for _ in range(memory.candidates):
-        move = draw_move(table, stretch, problem.runways)
-        is_tabu = memory.free_from[table.current[move.source]["flight"]] > iteration
-        if move.kind == SWAP or abs(move.source - move.target) == 1:
-            is_tabu |= memory.free_from[table.current[move.target]["flight"]] > iteration
-        # Aspiration: a tabu move is allowed if it beats the best cost.
-        limit = min(least, -excess - 1e-7) if is_tabu else least
-        change, changed = try_move(problem, table, stretch, move, limit)
-        reject(table, changed)
-        if change < limit:
-            chosen, least = move, change
-            if least < -1e-7:
-                break
-    return chosen
+def _is_tabu(table: Timetable, memory: _Memory, move: Move, iteration: int) -> bool:
+    free_from: int = memory.free_from[table.current[move.source]["flight"]]
+    # Passing a neighbour is the same move as being passed by it.
+    if move.kind == SWAP or abs(move.source - move.target) == 1:
+        free_from = max(free_from, memory.free_from[table.current[move.target]["flight"]])
+    return iteration < free_from
+
+
+@step
+def _forbid(table: Timetable, memory: _Memory, move: Move, until: int) -> None:
+    memory.free_from[table.current[move.source]["flight"]] = until
+    if move.kind == SWAP:
+        memory.free_from[table.current[move.target]["flight"]] = until

@@ -11,6 +11,9 @@ from heuristics.problem import RATE, Floats, Ints, Plan, Problem, longest_spacin
 
 Records = NDArray[np.void]
 
+# Time past a deadline costs this many times what all the flights together could gain from it.
+_OVERDUE_FACTOR = 1e4
+
 # One place in the order. `puller` is the last flight for whose sake this one was started earlier,
 # `pinned` says that a release stops it from starting earlier still, and `slack` is scratch space.
 SLOT = np.dtype(
@@ -37,7 +40,7 @@ class Timetable(NamedTuple):
     place
         Where each flight is in `trial`.
     wanted, reach
-        Each flight's cheapest start, and the time after its start from which it hinders no other.
+        Each flight's cheapest allowed start, and how long after its start it may hinder others.
     longest, typical
         The longest spacing, and a usual one.
     overdue_rate
@@ -72,21 +75,30 @@ def new_timetable(problem: Problem, order: Ints, runway: Ints) -> Timetable:
     reach = longest_spacings(problem)
     longest, typical = float(reach.max()), float(reach.mean()) or 1.0
     np.maximum.at(reach, problem.arc_before, problem.arc_gap)
-    wanted = wanted_starts(problem)
-    # Far more than all the flights together could gain from the same time.
+    wanted = np.maximum(problem.release, np.minimum(wanted_starts(problem), problem.latest))
     steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
-    overdue_rate = 1e4 * (float(steepest.sum()) or 1.0)
-    has_earliness = bool(np.any(wanted > problem.release))
     return Timetable(
-        slots, slots.copy(), np.argsort(order), wanted, reach, longest, typical, overdue_rate,
-        has_earliness,
-    )  # fmt: skip
+        current=slots,
+        trial=slots.copy(),
+        place=np.argsort(order),
+        wanted=wanted,
+        reach=reach,
+        longest=longest,
+        typical=typical,
+        overdue_rate=_OVERDUE_FACTOR * (float(steepest.sum()) or 1.0),
+        has_earliness=bool(np.any(wanted > problem.release)),
+    )
 
 
 def as_plan(table: Timetable) -> Plan:
     """Return the runway and start of each flight."""
     slots = table.current[table.place]
     return Plan(slots["runway"].copy(), slots["start"].copy())
+
+
+def total_cost(slots: Records) -> float:
+    """Return the cost of the slots, with the penalties of those that miss a deadline."""
+    return float(slots["cost"].sum())
 
 
 def restore(table: Timetable, slots: Records, span: Span) -> None:
@@ -122,10 +134,3 @@ def accept(table: Timetable, changed: Span, end: int) -> None:
         first = min(first, target)
         place += 1
     reject(table, Span(first, place))
-
-
-@step
-def copy_out(table: Timetable, span: Span, slots: Records) -> None:
-    """Copy the current slots of a span, for `restore` to put back."""
-    for place in range(span.first, span.end):
-        slots[place - span.first] = table.current[place]
