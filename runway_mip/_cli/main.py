@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from runway_mip._cli import bench, check, convert, export, report, shifts, simulate, solve, study
 from runway_mip._files.messages import LOG, printable
@@ -25,9 +25,9 @@ PIPE_CLOSED = 141
 class _Parser(argparse.ArgumentParser):
     """Reports a bad command line as it does any bad input: in one line."""
 
-    def __init__(self, **options: object) -> None:
+    def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a new option shares its start.
-        super().__init__(**{**options, "allow_abbrev": False})  # type: ignore[arg-type]
+        super().__init__(**options, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")

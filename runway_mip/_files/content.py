@@ -92,8 +92,7 @@ def _decode(data: bytes, path: Path) -> str:
     try:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        # Accents that decode as UTF-8 are not there by chance, so the file is no code page.
-        if marked or not data.decode("utf-8", "ignore").isascii():
+        if marked or _is_largely_utf8(data):
             name = (marked or "utf-8").upper()
             raise InputError(
                 f"the file is cut off or damaged: byte {error.start + 1:,} is not valid {name}"
@@ -104,6 +103,13 @@ def _decode(data: bytes, path: Path) -> str:
         raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
     warn(path, "not UTF-8, so read as Windows-1252")
     return text
+
+
+def _is_largely_utf8(data: bytes) -> bool:
+    """Say whether more accents decode as UTF-8 than would in a code page by chance."""
+    text = data.decode("utf-8", "replace")
+    accents = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") < 0.8 * accents
 
 
 def _marked_encoding(data: bytes) -> str | None:

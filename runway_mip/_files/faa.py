@@ -30,13 +30,17 @@ _PREFIXES = {"landing": "arr", "takeoff": "dep"}
 
 def with_faa_separation(instance: Instance) -> Instance:
     """Return the instance with the table in its own time unit, and the table's class names."""
-    unit = SECONDS_IN[instance.time_unit]
-    table = {
+    flights = tuple(replace(flight, flight_class=_faa_class(flight)) for flight in instance.flights)
+    return replace(instance, flights=flights, separation=faa_table(instance.time_unit))
+
+
+def faa_table(time_unit: str) -> dict[str, dict[str, float]]:
+    """Return the time from each leading class to each following one."""
+    unit = SECONDS_IN[time_unit]
+    return {
         leader: {follower: time / unit for follower, time in zip(_CLASSES, row, strict=True)}
         for leader, row in zip(_CLASSES, _SECONDS, strict=True)
     }
-    flights = tuple(replace(flight, flight_class=_faa_class(flight)) for flight in instance.flights)
-    return replace(instance, flights=flights, separation=table)
 
 
 def _faa_class(flight: Flight) -> str:

@@ -25,7 +25,7 @@ from runway_mip._files.messages import listed, located, warn
 from runway_mip._files.midnight import refuse_doubtful_days
 from runway_mip._files.numbers import Entry, decimal_mark, number_in, parse_number
 from runway_mip._files.table import Cell, Table, as_cell, cell_text
-from runway_mip._files.times import TimeReader, clock_of, look_like_hhmm
+from runway_mip._files.times import TimeReader, clock_of, look_like_days, look_like_hhmm
 from runway_mip._files.words import as_operation, plain
 from runway_mip._problem.clock import Clock
 from runway_mip._problem.errors import InputError, as_number, shown
@@ -38,6 +38,7 @@ _SYNONYMS = {
     "clase": "class",
     "duracion": "duration",
 }
+_TOTALS = {"total", "totals", "grand total", "subtotal"}
 _NO_VALUE = {"NA", "N/A", "#N/A", "NULL"}
 # Ignoring one of these columns for a slip in its header would change the answer.
 _COSTLY_TO_MISS = ("release", "deadline", "duration", "queued", "early_cost", "late_cost")
@@ -159,6 +160,11 @@ def _clock(times: list[Entry], options: ListOptions, source: str) -> Clock | Non
 
 def _doubt_numbers(times: list[Entry], source: str) -> None:
     cells = [entry.cell for entry in times]
+    if look_like_days(cells):
+        raise InputError(
+            f"{times[0]} looks like a spreadsheet's count of days: format the column as a time, "
+            "or give --time-format number"
+        )
     if not look_like_hhmm(cells):
         return
     fix = "give --time-format hhmm or --time-format number"
@@ -173,6 +179,8 @@ def _flight(cells: dict[str, Cell], reader: TimeReader) -> Flight:
     if "id" not in cells:
         raise InputError("id is blank")
     flight_id = cell_text(cells["id"])
+    if flight_id.casefold().rstrip(":") in _TOTALS:
+        raise InputError(f"{shown(flight_id)} looks like a row of totals, not a flight: remove it")
     with located(f"flight {shown(flight_id)}"):
         fields: dict[str, Any] = {
             name: as_number(reader.time(cells[name], name), name)

@@ -63,27 +63,33 @@ def csv_text(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
 
 
 def escape_cell(text: str) -> str:
-    """Guard text that a spreadsheet would run as a formula, or that a reader would trim.
+    """Guard text that a spreadsheet would run as a formula, or that a reader would tidy.
 
-    Text that already looks guarded is guarded again, so `unescape_cell` is an exact inverse.
+    Text that already looks guarded is guarded again, so `unescape_cell` gives any text back.
     """
-    if _is_padded(text):
+    if _is_untidy(text):
         return f"'{text}'"
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_SIGNS) else text
 
 
-def unescape_cell(text: str) -> str:
-    """Undo `escape_cell`."""
-    if not text.startswith("'"):
-        return text
-    if _is_padded(text):
-        return text[1:-1] if text.endswith("'") else text
-    return text[1:] if text.lstrip("'").startswith(_FORMULA_SIGNS) else text
+def unescape_cell(cell: str) -> str:
+    """Return a cell's text without its padding, and without the guard of `escape_cell`."""
+    text = cell.strip()
+    if text.startswith("'") and text.endswith("'") and _is_untidy(text):
+        return text[1:-1]
+    text = _tidy(text)
+    is_guarded = text.startswith("'") and text.lstrip("'").startswith(_FORMULA_SIGNS)
+    return text[1:] if is_guarded else text
 
 
-def _is_padded(text: str) -> bool:
+def _tidy(text: str) -> str:
+    """Undo what web pages and fixed-width exports leave in a cell."""
+    return text.replace("\u00a0", " ").replace("\0", "").strip()
+
+
+def _is_untidy(text: str) -> bool:
     core = text.strip("'")
-    return core != core.strip()
+    return core != _tidy(core)
 
 
 @contextmanager

@@ -111,13 +111,13 @@ def read_schedule(source: FilePath | pd.DataFrame, instance: Instance | None = N
 def instance_path(source: object) -> Path:
     """Return the file of that name, or else the bundled instance's."""
     path = as_path(source)
-    if os.path.isfile(path) or str(source) != path.stem:  # noqa: PTH113 (Path.is_file may raise)
+    if os.path.isfile(path) or path.name != str(source):  # noqa: PTH113 (Path.is_file may raise)
         return path
     bundled = bundled_instances()
-    if path.stem not in bundled and not os.path.lexists(path):
+    if path.name not in bundled and not os.path.lexists(path):
         hint = suggestion(path.stem, bundled)
         raise InputError(f"{printable(path)}: there is no such file or bundled instance{hint}")
-    return bundled.get(path.stem, path)
+    return bundled.get(path.name, path)
 
 
 def table_in(content: Content, score: HeaderScore, sheet: str | None = None) -> Table:

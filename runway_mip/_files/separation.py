@@ -9,7 +9,7 @@ from runway_mip._files.columns import report_ignored, unused_headers
 from runway_mip._files.content import load
 from runway_mip._files.faa import with_faa_separation
 from runway_mip._files.messages import FilePath, as_path, located, warn
-from runway_mip._files.numbers import Entry, decimal_mark, number_in
+from runway_mip._files.numbers import Entry, decimal_mark, number_in, parse_number
 from runway_mip._files.reading import table_in
 from runway_mip._files.table import Row, Table, cell_text
 from runway_mip._files.words import plain
@@ -82,10 +82,15 @@ def _label_column(rows: list[Row]) -> tuple[int, int]:
     header = [plain(cell_text(cell)) for cell in rows[0].cells]
 
     def matches(column: int) -> int:
-        labels = {plain(cell_text(row.cells[column])) for row in rows[1:] if row.cells[column:]}
-        return len((labels - {""}) & set(header[column + 1 :]))
+        labels = {
+            plain(cell_text(row.cells[column])) for row in rows[1:] if len(row.cells) > column
+        }
+        return len((labels - {""}) & {*header[:column], *header[column + 1 :]})
 
-    best = max(range(min(len(header), 8)), key=matches)
+    # The labels are words, or else numbers in the first column that is filled.
+    filled = {at: cell for row in rows[1:2] for at, cell in enumerate(row.cells) if cell != ""}
+    words = [at for at, cell in filled.items() if parse_number(str(cell).replace(",", ".")) is None]
+    best = max([min(filled, default=0), *words[:8]], key=matches)
     return matches(best), best
 
 
@@ -103,7 +108,7 @@ def _follower_columns(
 ) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, text in enumerate(table.header):
-        if column > label_column and (follower := class_of(text)):
+        if column != label_column and (follower := class_of(text)):
             if follower in columns:
                 raise InputError(f"the class {shown(text)} is repeated in the header")
             columns[follower] = column

@@ -73,7 +73,7 @@ def filled_rows(rows: Iterable[Iterable[Cell]]) -> Iterator[Row]:
     for number, raw in enumerate(rows, 1):
         if number > MOST_ROWS:
             raise InputError(f"there are more rows than the limit of {MOST_ROWS:,}")
-        cells = [unescape_cell(cell.strip()) if isinstance(cell, str) else cell for cell in raw]
+        cells = [unescape_cell(cell) if isinstance(cell, str) else cell for cell in raw]
         if cells.count("") < len(cells):
             yield Row(number, cells)
 
@@ -118,7 +118,9 @@ def _fitted(row: Row, header: list[str]) -> Row:
         cause = "the file is cut off, or a delimiter is missing"
     else:
         return Row(row.number, row.cells[: len(header)])
-    raise InputError(f"row {row.number}: {count} cells under a header of {len(header)}: {cause}")
+    raise InputError(
+        f"row {row.number}: the header has {len(header)} cells, but this row {count}: {cause}"
+    )
 
 
 def _opening_rows(text: str, delimiter: str) -> list[Row]:

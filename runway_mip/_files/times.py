@@ -1,12 +1,13 @@
 """Reads times written as numbers, as clock times or as ISO date-times."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from runway_mip._files.numbers import Entry, number_in
+from runway_mip._files.numbers import Entry, number_in, parse_number
 from runway_mip._files.table import Cell, cell_text
 from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
 from runway_mip._problem.errors import InputError, shown
@@ -17,6 +18,8 @@ _HALF = r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
 _COLON_TIME = re.compile(rf"(?P<hour>\d{{1,3}}):(?P<minute>[0-5]\d){_SECONDS}{_HALF}{_DAYS}", re.I)
 _BARE_TIME = re.compile(rf"(?P<hour>[0-4]\d)(?P<minute>[0-5]\d){_SECONDS}{_DAYS}")
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d")
+# In days from 1900, as spreadsheets count.
+_YEAR_1990, _YEAR_2100 = 32_874, 73_051
 
 
 class ClockTime(NamedTuple):
@@ -46,7 +49,9 @@ def parse_clock_time(cell: Cell, *, bare: bool = False) -> ClockTime | None:
 
 def parse_date_time(cell: Cell) -> datetime | None:
     """Read an ISO date with a time of day."""
-    if not isinstance(cell, str) or not _ISO_TIME.match(text := cell.strip().upper()):
+    if not isinstance(cell, str) or not _ISO_TIME.match(
+        text := cell.strip().upper().replace("/", "-")
+    ):
         return None
     try:
         return datetime.fromisoformat(text.replace(" UTC", "Z"))
@@ -120,6 +125,18 @@ def _seconds_since(origin: datetime, cell: Cell, what: str) -> float:
         form = f"an ISO date-time {'with' if origin.tzinfo else 'without'} a time zone"
         raise InputError(f"{what} must be {form}, like the other times, not {shown(cell)}")
     return (moment - origin).total_seconds()
+
+
+def look_like_days(cells: Sequence[Cell]) -> bool:
+    """Say whether these numbers are a spreadsheet's times or dates that lost their format."""
+    days = [parse_number(cell) or parse_number(cell, ",") or 0.0 for cell in cells]
+    # Such a number is a whole count of seconds, though its decimals go on and on.
+    return (
+        all(0 <= day < 2 or _YEAR_1990 < day < _YEAR_2100 for day in days)
+        and all(abs(math.remainder(day * DAY, 1)) < 0.01 for day in days)
+        and any(round(day, 6) != day for day in days)
+        and max(days) - min(days) < 31
+    )
 
 
 def look_like_hhmm(cells: Sequence[Cell]) -> bool:

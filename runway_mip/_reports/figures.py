@@ -99,7 +99,7 @@ def airline_rows(instance: Instance, schedule: Schedule, fifo: Schedule) -> list
 
 def amount(value: float) -> str:
     """Write a cost or a length of time: to two decimals, or to four digits if it is small."""
-    if 0 < abs(value) < 1:
+    if 0 < abs(value) < 0.1:
         return f"{value:.4g}"
     return f"{value + 0.0:,.2f}".removesuffix(".00")
 

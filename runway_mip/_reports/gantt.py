@@ -1,5 +1,6 @@
 """Draws a schedule: a lane for each runway, above a row for each flight in queue order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -21,6 +22,7 @@ from runway_mip._reports.figures import Served, amount, counted, served_flights,
 # Past this many flights, rows are too thin to name, and deviations get a panel of their own.
 MOST_NAMED_FLIGHTS = 80
 LONGEST_LABEL = 18
+_LETTERS_ACROSS = 50
 
 # Told apart with any kind of colour vision.
 _ON_TIME, _EARLY, _LATE = "#009E73", "#0072B2", "#D55E00"
@@ -62,7 +64,7 @@ def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
         ax.label_outer()
     sizes = f"{counted(count, 'flight')}, {counted(instance.runways, 'runway')}"
     title = f"{_label(instance.name, 80)}: {sizes}" if instance.name else sizes
-    figure.suptitle(title, fontweight="bold", parse_math=False)
+    figure.suptitle(title, fontweight="bold")
     figure.legend(handles=_legend(), loc="outside lower center", ncols=5, frameon=False)
     return figure
 
@@ -90,7 +92,7 @@ def _draw(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> None:
     ax.set_ylim(count + 1 + count / 100, lanes[1] - 0.7 * lane)
     broken = "" if verdict else f", {counted(len(verdict.violations), 'violation')}"
     cost = "cost" if instance.rules.fair is None else "scaled cost"
-    ax.set_title(f"{name}: {cost} {amount(verdict.cost)}{broken}", parse_math=False)
+    ax.set_title(f"{_label(name, 40)}: {cost} {amount(verdict.cost)}{broken}")
 
 
 def _draw_lanes(
@@ -111,12 +113,24 @@ def _draw_lanes(
         edges = zip(served, _colours(served), strict=True)
         bars.set_edgecolor(["white" if entry.flight.duration else own for entry, own in edges])
         bars.set_linewidth([0.5 if entry.flight.duration else 1.5 for entry in served] or 0)
+        _name_bars(ax, served, lanes)
+
+
+def _name_bars(ax: Axes, served: list[Served], lanes: dict[int, float]) -> None:
+    """Write each id on its bar, if they all fit."""
+    span = max((e.finish for e in served), default=0) - min((e.start for e in served), default=0)
+    if all(e.flight.duration > span * len(e.flight.id) / _LETTERS_ACROSS for e in served):
+        for entry in served:
+            middle = (entry.start + entry.finish) / 2
+            label = _label(entry.flight.id, LONGEST_LABEL)
+            ax.text(middle, lanes[entry.runway], label, ha="center", va="center", c="white", size=8)
 
 
 def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict[str, int]) -> None:
     is_crowded = len(rows) > MOST_NAMED_FLIGHTS
     edge = 0.5 if is_crowded else 1.5
-    windows = [(*flight.window, rows[flight.id]) for flight in instance.flights]
+    in_view = _windows_in_view(instance, served)
+    windows = [(*window, rows[flight_id]) for flight_id, window in in_view.items()]
     _draw_bars(ax, windows, 0.8, [_WINDOW], edge).set_zorder(2.1 if is_crowded else 1)
     off = [entry for entry in served if entry.lateness]
     ax.hlines(
@@ -129,10 +143,23 @@ def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict
     used = [(entry.start, entry.finish, rows[entry.flight.id]) for entry in served]
     _draw_bars(ax, used, 0.45, _colours(served), 1.2 if is_crowded else 2).set_zorder(3)
     for entry in served if instance.runways > 1 and not is_crowded else ():
-        end = max(entry.finish, entry.flight.window[1]), rows[entry.flight.id]
+        end = max(entry.finish, in_view[entry.flight.id][1]), rows[entry.flight.id]
         ax.annotate(
             f"R{entry.runway}", end, (4, 0), textcoords="offset points", va="center", size=7
         )
+
+
+def _windows_in_view(instance: Instance, served: list[Served]) -> dict[str, tuple[float, float]]:
+    """Cut off the far end of a window that stands for "any time", which would squash the rest."""
+    first = min((entry.start for entry in served), default=0.0)
+    last = max((entry.finish for entry in served), default=0.0)
+    margin = (last - first) or math.inf
+    in_view = {}
+    for flight in instance.flights:
+        opens, closes = flight.window
+        left, right = min(closes, first - margin), max(opens, last + margin)
+        in_view[flight.id] = max(opens, left), min(closes, right)
+    return in_view
 
 
 def _draw_deviations(ax: Axes, instance: Instance, served: list[Served]) -> None:
@@ -167,8 +194,7 @@ def _label_rows(ax: Axes, lanes: dict[int, float], rows: dict[str, int]) -> None
         ax.set_ylabel("Place in the queue")
     ax.set_yticks(list(labels))
     ax.tick_params(axis="y", labelsize=7 if 25 < len(rows) <= MOST_NAMED_FLIGHTS else 9)
-    # An escaped dollar sign cannot start a formula, on these axes or on any that share them.
-    ax.set_yticklabels([label.replace("$", r"\$") for label in labels.values()])
+    ax.set_yticklabels(list(labels.values()))
     ax.grid(axis="y", color=_SEPARATION, linewidth=0.4)
 
 
@@ -192,7 +218,7 @@ def _label_times(ax: Axes, instance: Instance) -> None:
 
 def _legend() -> list[Patch | Line2D]:
     return [
-        Patch(color=_WINDOW, label="window"),
+        Patch(color=_WINDOW, label="window to finish in"),
         Patch(color=_ON_TIME, label="on time"),
         Line2D([], [], color=_EARLY, marker="s", markevery=[0], label="early"),
         Line2D([], [], color=_LATE, marker="s", markevery=[0], label="late"),
@@ -205,5 +231,6 @@ def _colours(served: list[Served]) -> list[str]:
 
 
 def _label(text: str, longest: int) -> str:
+    """Shorten a user's text, and keep its dollar signs from starting a formula."""
     text = printable(text)
-    return text if len(text) <= longest else text[: longest - 1] + "…"
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")

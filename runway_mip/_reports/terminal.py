@@ -8,6 +8,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from runway_mip._files.faa import faa_table
 from runway_mip._files.messages import printable
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance
@@ -31,8 +32,8 @@ _STATUS_STYLES = {"optimal": "bold green", "feasible": "bold cyan"}
 
 def make_console(*, stderr: bool = False) -> Console:
     """Return a console that wraps no line, and has no style at all under NO_COLOR."""
-    colours = None if os.environ.get("NO_COLOR") else "auto"
-    return Console(stderr=stderr, soft_wrap=True, color_system=colours)  # type: ignore[arg-type]
+    is_plain = bool(os.environ.get("NO_COLOR"))
+    return Console(stderr=stderr, soft_wrap=True, color_system=None if is_plain else "auto")
 
 
 def show_result(instance: Instance, result: Result, fifo: Verdict | None, *, whole: bool) -> None:
@@ -43,11 +44,11 @@ def show_result(instance: Instance, result: Result, fifo: Verdict | None, *, who
         *_facts(_cost_facts(instance, result)),
     ]
     if result.schedule is None or fifo is None:
-        _print([*lines, *_facts(_remarks(result))])
+        _print([*lines, *_facts([*_remarks(result), *_notes(instance)])])
         return
     served = served_flights(instance, result.schedule)
     facts = [("Saving", _saving(result.cost or 0.0, fifo)), *_delay_facts(instance, served)]
-    lines += _facts([*facts, *_remarks(result)])
+    lines += _facts([*facts, *_remarks(result), *_notes(instance)])
     lines += _airline_table(airline_rows(instance, result.schedule, fifo.schedule))
     lines += _schedule_table(instance, served if whole else served[:SHORT_SCHEDULE])
     if not whole and len(served) > SHORT_SCHEDULE:
@@ -64,7 +65,14 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
     facts = _costs(instance, verdict.cost, verdict.real_cost)
     if len(verdict.schedule) < len(instance.flights):
         facts[0] = "Cost", f"{facts[0][1]}, for only {counted(len(verdict.schedule), 'flight')}"
-    facts += _delay_facts(instance, served_flights(instance, verdict.schedule))
+    facts += [
+        *_delay_facts(instance, served_flights(instance, verdict.schedule)),
+        *_notes(instance),
+    ]
+    if instance.clock is not None and not verdict:
+        facts.append(
+            ("Note", f"times below are in {instance.time_unit} from {time_text(instance, 0)}")
+        )
     lines = [_heading(instance), _status("feasible" if verdict else broken), *_facts(facts)]
     if not verdict:
         lines += [Text(), *(Text(printable(found.message)) for found in verdict.violations)]
@@ -140,6 +148,11 @@ def _remarks(result: Result) -> Iterator[tuple[str, str]]:
         yield "Reason", result.reason
     if result.conflict:
         yield "Conflict", f"these flights cannot all be served: {', '.join(result.conflict)}"
+
+
+def _notes(instance: Instance) -> Iterator[tuple[str, str]]:
+    if instance.separation == faa_table(instance.time_unit):
+        yield "Note", "the FAA separations are for research, not for operational use"
 
 
 def _airline_table(rows: list[AirlineRow]) -> list[Text]:

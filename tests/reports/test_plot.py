@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+from matplotlib.figure import Figure
+
+from runway_mip import Flight, InputError, Instance, Schedule, Slot, plot, read, solve
+from runway_mip._problem.clock import Clock
+from tests.files.helpers import awkward_instance
+
+PAIR = Instance([Flight("A", (5, 6), duration=1), Flight("B", (1, 2), duration=1)], late=[(0, 1)])
+PLAN = Schedule([Slot("A", 1, 4), Slot("B", 2, 8)])
+
+
+def own_axes():
+    return Figure().subplots()
+
+
+@pytest.mark.parametrize(
+    ("name", "signature"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.PDF", b"%PDF")]
+)
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_any_text_can_be_drawn_in_every_format(tmp_path, name, signature):
+    instance = awkward_instance()
+    plot(instance, solve(instance, "fifo"), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(signature)
+
+
+def test_the_schedule_stands_beside_fifo():
+    instance = read("example10")
+    figure = plot(instance, solve(instance, "tabu", iterations=50))
+    assert [ax.get_title() for ax in figure.axes] == ["tabu, feasible: cost 29", "FIFO: cost 40"]
+
+
+def test_given_axes_get_the_lanes_the_flights_and_their_deviations():
+    ax = own_axes()
+    assert plot(PAIR, PLAN, ax=ax) is ax.figure
+    assert [label.get_text() for label in ax.get_yticklabels()] == [
+        "Runway 1",
+        "Runway 2",
+        "A",
+        "B",
+    ]
+    (lines,) = (found for found in ax.collections if hasattr(found, "get_segments"))
+    assert [segment.tolist() for segment in lines.get_segments()] == [[[2, 2], [9, 2]]]
+
+
+def test_a_whole_day_gets_panels_of_deviations_and_no_wall_of_names():
+    instance = read("aicm-day")
+    figure = plot(instance, solve(instance, "fifo"))
+    assert len(figure.axes) == 4
+    assert len(figure.axes[0].get_yticks()) < 10
+
+
+def test_an_endless_window_does_not_squash_the_chart():
+    ax = own_axes()
+    plot(replace(PAIR, flights=[Flight("A", (-1e9, 1e9)), PAIR.flights[1]]), PLAN, ax=ax)
+    assert -5 < ax.get_xlim()[0] < ax.get_xlim()[1] < 20
+
+
+def test_the_axis_shows_clock_times():
+    ax = own_axes()
+    plot(replace(PAIR, clock=Clock("hh:mm")), PLAN, ax=ax)
+    assert "00:04" in [label.get_text() for label in ax.get_xticklabels()]
+
+
+def test_a_broken_schedule_is_drawn_and_marked():
+    ax = own_axes()
+    plot(PAIR, Schedule([Slot("A", 0, 4), Slot("Z", 1, 0)]), ax=ax)
+    assert ax.get_title().endswith("3 violations")
+
+
+def test_an_unknown_format_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.png"):
+        plot(PAIR, PLAN, tmp_path / "a.doc")
