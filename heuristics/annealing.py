@@ -1,6 +1,7 @@
 """Simulated annealing."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,7 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
             hottest=search.vary(*_HEAT) * rate * table.typical,
             decay=math.log(_HOTTEST_OVER_COLDEST) / search.affordable(moves),
         )
-        for iterations in search.slices(moves):
-            _iterate(problem, table, stretch, cooling, iterations)
+        search.run(partial(_iterate, problem, table, stretch, cooling), moves)
     return search.finish()
 
 
@@ -64,9 +64,10 @@ def _iterate(
     table: Timetable,
     stretch: Stretch,
     cooling: _Cooling,
-    iterations: tuple[int, int],
-) -> None:
-    for iteration in range(iterations[0], iterations[1]):
+    first: int,
+    end: int,
+) -> int:
+    for iteration in range(first, end):
         temperature = cooling.hottest * math.exp(-cooling.decay * iteration)
         # Drawing Metropolis's threshold first lets the timing give up on a move early.
         limit = stretch.noise - temperature * math.log(1 - uniform(stretch))
@@ -76,3 +77,4 @@ def _iterate(
             keep_move(table, stretch, change, changed)
         else:
             reject(table, changed)
+    return end

@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -28,7 +28,7 @@ _TIMING_SECONDS = (0.25, 5.0)
 
 
 class LocalSearch:
-    """One run. A method loops over `stretches`, works on each in `slices`, and calls `finish`."""
+    """One run. A method loops over `stretches`, calls `run` on each, and ends with `finish`."""
 
     def __init__(self, problem: Problem, control: Control, initial: Plan | None) -> None:
         self._problem = problem
@@ -63,17 +63,22 @@ class LocalSearch:
             if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
                 moves_per_flight += moves_per_flight // 2
 
-    def slices(self, iterations: int, moves_each: int = 1) -> Iterator[tuple[int, int]]:
-        """Cut so many iterations into ranges that are brief enough to heed the clock."""
+    def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:
+        """Make up to so many iterations, in slices that are brief enough to heed the clock.
+
+        `iterate(first, end)` makes that range of them, and returns `end` or where it chose to stop.
+        """
         done, iterations = 0, self.affordable(iterations)
         while done < iterations and not self._should_stop():
-            count = min(iterations - done, 1 + self._moves_per_slice // moves_each)
+            end = min(iterations, done + 1 + self._moves_per_slice // moves_each)
             began = time.perf_counter()
-            yield done, done + count
-            fitting = count * moves_each * _SLICE_SECONDS / (time.perf_counter() - began + 1e-6)
-            self._moves_per_slice = min(int(fitting), _MOST_MOVES_PER_SLICE)
-            self._iterations_left -= count
-            done += count
+            reached = iterate(done, end)
+            self._iterations_left -= reached - done
+            if reached < end:
+                return
+            pace = (end - done) * moves_each / (time.perf_counter() - began + 1e-6)
+            self._moves_per_slice = min(int(pace * _SLICE_SECONDS), _MOST_MOVES_PER_SLICE)
+            done = end
 
     def affordable(self, iterations: int) -> int:
         """Return so many iterations, or as many as are left."""

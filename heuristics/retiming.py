@@ -2,8 +2,8 @@
 
 Each flight in turn takes its wanted start, or the first possible one after that. If it is then
 late, it pulls the flights that hold it back earlier for as long as that pays. The starts always
-keep the spacings and precedences. They are optimal for short chains with convex costs, and close
-to that otherwise.
+keep the spacings and precedences. They are nearly always optimal for a short chain with convex
+costs, but nothing promises it: the final plan is timed by `timing.time_order`.
 """
 
 import numpy as np
@@ -59,7 +59,9 @@ def retime(
             change, first = change + pulled, min(first, reached)
         if place < moved.end or slot["start"] < old_start - ROUNDING:
             relieved = max(relieved, old_start + table.reach[flight])
-        if place < moved.end or abs(slot["start"] - old_start) > ROUNDING:
+        # Even at its old start, a flight may now be cheaper for those behind it to pull.
+        is_held = not slot["pinned"] and slot["start"] > table.wanted[flight]
+        if place < moved.end or is_held or abs(slot["start"] - old_start) > ROUNDING:
             disturbed = max(disturbed, max(slot["start"], old_start) + table.reach[flight])
         place += 1
     return change, Span(first, place)

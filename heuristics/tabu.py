@@ -1,5 +1,6 @@
 """Tabu search."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,21 @@ _LEVEL_PERIOD = 8
 
 
 class _Memory(NamedTuple):
-    """The iteration from which each flight may move again, and how many moves each one weighs."""
+    """What the search keeps while it works on one stretch.
+
+    Attributes
+    ----------
+    free_from
+        The iteration from which each flight may move again.
+    candidates
+        The most moves that an iteration tries.
+    moves_left
+        One number: how many more moves may be tried.
+    """
 
     free_from: Ints
     candidates: int
+    moves_left: Ints
 
 
 def tabu_search(problem: Problem, control: Control, initial: Plan | None = None) -> Plan:
@@ -36,9 +48,8 @@ def tabu_search(problem: Problem, control: Control, initial: Plan | None = None)
     for table, stretch, moves in search.stretches():
         width = stretch.movable.end - stretch.movable.first
         candidates = 2 + int(search.vary(*_CANDIDATES) * width)
-        memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates)
-        for iterations in search.slices(moves // candidates, candidates):
-            _iterate(problem, table, stretch, memory, iterations)
+        memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates, np.array([moves]))
+        search.run(partial(_iterate, problem, table, stretch, memory), moves, candidates)
     return search.finish()
 
 
@@ -48,13 +59,17 @@ def _iterate(
     table: Timetable,
     stretch: Stretch,
     memory: _Memory,
-    iterations: tuple[int, int],
-) -> None:
+    first: int,
+    end: int,
+) -> int:
     longest_tenure = _LONGEST_TENURE * (stretch.movable.end - stretch.movable.first)
-    for iteration in range(iterations[0], iterations[1]):
+    for iteration in range(first, end):
+        if memory.moves_left[0] <= 0:
+            return iteration
         chosen, least = Move(SWAP, 0, 0, 0, 0), np.inf
         may_stay_level = (iteration + 1) % _LEVEL_PERIOD == 0
         for _ in range(memory.candidates):
+            memory.moves_left[0] -= 1
             move = draw_move(table, stretch, problem.runways)
             limit = least
             if _is_tabu(table, memory, move, iteration):
@@ -70,6 +85,7 @@ def _iterate(
             _forbid(table, memory, chosen, iteration + 2 + int(uniform(stretch) * longest_tenure))
             change, changed = try_move(problem, table, stretch, chosen, np.inf)
             keep_move(table, stretch, change, changed)
+    return end
 
 
 @step

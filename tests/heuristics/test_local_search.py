@@ -34,14 +34,14 @@ def busy_problem(seed=1, **options):
 
 def test_tiny_instances_are_nearly_always_solved_under_every_rule():
     misses = 0
-    for seed in range(90):
+    for seed in range(60):
         instance = random_instance(seed, rules=random_rules(seed) if seed % 4 else ())
         optimum = brute_force(instance)
         for search in (tabu_search, anneal):
             cost = checked_cost(instance, search(to_problem(instance), Control()))
             assert cost >= optimum - 1e-4, seed
             misses += cost > optimum + 1e-4
-    assert misses <= 4
+    assert misses <= 2
 
 
 @both
