@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from heuristics.control import Control
 from heuristics.evaluation import is_feasible, plan_cost
 from heuristics.problem import Plan, Problem
@@ -42,6 +44,8 @@ class Search:
         Why the method stopped short, if it says.
     engines
         How many blocks each engine closed.
+    infeasible_flights
+        Once the bound is infinite, flights that have no schedule even on their own.
     """
 
     def __init__(
@@ -58,6 +62,7 @@ class Search:
         self.attempt: Plan | None = None
         self.reason: str | None = None
         self.engines: dict[str, int] = {}
+        self.infeasible_flights = np.arange(problem.size)
         self._on_change = on_change
         self._lock = threading.RLock()
 

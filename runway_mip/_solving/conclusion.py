@@ -58,7 +58,7 @@ def _bound_beside(cost: float, instance: Instance, search: Search) -> float | No
     # Adding the origin back rounds each start, and so moves each cost by a rate times that.
     problem = search.problem
     steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
-    rounding = 1e-11 * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
+    rounding = 1e-8 * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
     if search.is_closed and abs(cost - search.bound) <= rounding:
         return cost
     if search.bound > cost * (1 + OPTIMAL_GAP):

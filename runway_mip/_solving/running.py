@@ -13,6 +13,7 @@ from runway_mip._problem.schedule import Schedule
 from runway_mip._search.search import Options, Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
+from runway_mip._solving.explanation import explain_conflict
 from runway_mip._solving.methods import METHODS
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
@@ -48,10 +49,22 @@ def run_method(
         else:
             search.offer(to_plan(instance, Schedule(())))
         result = conclude(instance, method, search)
+        if result.status == "infeasible":
+            result = _with_conflict(result, instance, search)
     result = replace(result, seconds=time.monotonic() - began, progress=tuple(progress))
     if options.cancelled.is_set():
         raise Interrupted(result)
     return result
+
+
+def _with_conflict(result: Result, instance: Instance, search: Search) -> Result:
+    # Only methods that prove things get here, and the others should not load these engines.
+    from runway_mip._exact.conflict import find_conflict
+
+    conflict = find_conflict(search)
+    flights = [instance.flights[position] for position in conflict.flights]
+    reason = explain_conflict(instance, flights, conflict.needs_shift_limit)
+    return replace(result, conflict=tuple(flight.id for flight in flights), reason=reason)
 
 
 @contextmanager

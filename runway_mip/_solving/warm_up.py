@@ -35,3 +35,9 @@ def warm_up(method: str) -> None:
     search = Search(to_problem(Instance(flights)), Options(iterations=10))
     with event.install_listener("numba:compile", _CompileNotice()):
         METHODS[method](search)
+        # `mip` explains an infeasible instance with the engines of `exact`.
+        if method in ("exact", "mip"):
+            from runway_mip._exact.rehearsal import rehearse
+
+            rehearse(search.problem)
+            METHODS["anneal"](Search(search.problem, search.options))

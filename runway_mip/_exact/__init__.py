@@ -1,0 +1,1 @@
+"""The method `exact`: blocks, dynamic programmes, a Lagrangian bound, and the model."""

@@ -1,0 +1,26 @@
+"""Finds a stretch of time that holds more flights than the runways can serve."""
+
+import numpy as np
+
+from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+
+_MOST_BEGINNINGS = 1000
+
+
+def overloaded_flights(problem: Problem, hold: Floats) -> Ints | None:
+    """Return flights that cannot all be served, or None if counting shows none.
+
+    Each flight keeps a runway to itself for its `hold`, somewhere between its release and its
+    latest start plus that hold. The flights confined to one stretch must fit into it.
+    """
+    bounded = np.flatnonzero(np.isfinite(problem.latest))
+    bounded = bounded[np.argsort((problem.latest + hold)[bounded])]
+    beginnings = np.unique(problem.release[bounded])
+    fewest = None
+    for begins in beginnings[:: len(beginnings) // _MOST_BEGINNINGS + 1]:
+        inside = bounded[problem.release[bounded] >= begins]
+        room = problem.runways * (problem.latest[inside] + hold[inside] - begins + 2 * TOLERANCE)
+        too_many = np.flatnonzero(np.cumsum(hold[inside] - TOLERANCE) > room)
+        if len(too_many) and (fewest is None or too_many[0] + 1 < len(fewest)):
+            fewest = inside[: too_many[0] + 1]
+    return fewest

@@ -1,0 +1,1 @@
+"""Dynamic programmes over the set of flights served so far."""

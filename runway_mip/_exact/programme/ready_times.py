@@ -1,0 +1,212 @@
+"""The programme for several runways, and for tables that break the triangle inequality.
+
+A state is the set of flights served, in order of start. A label holds its cost and, for each
+runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
+another if it costs no more and is ready no later everywhere.
+
+A flight starts as soon as it can, which is best where no flight gains by waiting. Otherwise it is
+also tried on every tick up to its window. The gaps of precedences are ignored; where they matter
+the result is still a lower bound, but its schedule may be infeasible.
+"""
+
+import numpy as np
+
+from heuristics.compiled import kernel, step
+from heuristics.problem import TOLERANCE, Floats, Ints
+from runway_mip._exact.bound.completion import path_from
+from runway_mip._exact.programme.layer import (
+    COST,
+    FLOOR,
+    HEAD,
+    LAST,
+    NEXT,
+    NONE,
+    OWN,
+    SAME_COST,
+    SAME_TIME,
+    SCORE,
+    SLOPE,
+    STATE,
+    TIME,
+    Layer,
+    drop_label,
+    find_state,
+    is_full,
+    is_served,
+    keep_label,
+)
+from runway_mip._exact.programme.moves import Moves, list_moves
+from runway_mip._exact.programme.tables import Tables, group_from
+from runway_mip._search.pieces import Pieces
+
+# From OWN on, a label has a row for each runway: its number, then a ready time for each entry.
+# The rows are sorted, so that labels that differ only in the runways' numbers can be compared.
+_NEVER = 1e15
+
+
+def first_label(tables: Tables, start: float) -> Floats:
+    """Return the label of the empty runways."""
+    rows = np.full((tables.runways, 1 + tables.gaps.extra.shape[1]), start)
+    rows[:, 0] = np.arange(tables.runways)
+    return np.concatenate([[start, start], np.zeros(OWN - 2), rows.ravel()])
+
+
+def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
+    """Return the starts along a sequence, which are the LAST of each of its labels."""
+    return last
+
+
+@kernel
+def expand(
+    tables: Tables, moves: Moves, parents: Layer, labels: Ints, place: int, children: Layer
+) -> bool:
+    """Serve one more flight after each of the labels; return whether there was room."""
+    wanted = np.empty(tables.gaps.extra.shape[1])
+    stride = 1 + len(wanted)
+    first = 0
+    while first < len(labels):
+        end, now = group_from(parents, labels, first)
+        state = parents.links[labels[first], STATE]
+        row = parents.states[state]
+        for move in range(list_moves(moves, row, place, now)):
+            flight = moves.flight[move]
+            unpaid = parents.unpaid[state] - tables.completion.multipliers[flight]
+            _first_releases(moves, tables.gaps.entry, row, (place, flight), wanted)
+            limits = (moves.release[flight], moves.last_start[move], moves.yields_at[move])
+            for label in labels[first:end]:
+                parent = parents.values[label]
+                for runway in range(OWN, len(parent), stride):
+                    if runway == OWN or not _is_like_previous(parent, runway, stride):
+                        choice = (label, flight, runway)
+                        _extend(tables, parent, row, choice, limits, (unpaid, wanted), children)
+        first = end
+    return not is_full(children)
+
+
+@step
+def _first_releases(
+    moves: Moves, entry: Ints, state: Ints, move: tuple[int, int], wanted: Floats
+) -> None:
+    """Find when each entry is first wanted after this move; being ready sooner is worth nothing."""
+    place, served_now = move
+    for column in range(len(wanted)):
+        wanted[column] = _NEVER
+    for flight in moves.queue[max(0, place - moves.max_shift) :]:
+        if flight != served_now and not is_served(state, flight):
+            wanted[entry[flight]] = min(wanted[entry[flight]], moves.release[flight])
+
+
+@step
+def _is_like_previous(label: Floats, runway: int, stride: int) -> bool:
+    is_alike = True
+    for column in range(runway + 1, runway + stride):
+        is_alike &= label[column] == label[column - stride]
+    return is_alike
+
+
+@step
+def _extend(
+    tables: Tables,
+    parent: Floats,
+    state: Ints,
+    choice: tuple[int, int, int],
+    limits: tuple[float, float, float],
+    waiting: tuple[float, Floats],
+    children: Layer,
+) -> None:
+    """Add a label for each start worth trying for one flight on one runway."""
+    label, flight, runway = choice
+    release, last_start, yields_at = limits
+    unpaid, wanted = waiting
+    start = max(release, parent[runway + 1 + tables.gaps.entry[flight]])
+    if tables.tick:
+        ticks = np.ceil((start - TOLERANCE - tables.tick_origin) / tables.tick)
+        start = tables.tick_origin + ticks * tables.tick
+    while start <= last_start + TOLERANCE and start < yields_at and not is_full(children):
+        cost, is_falling = _cost(tables.pieces, flight, start, tables.banded)
+        draft = children.values[children.sizes[1]]
+        draft[TIME], draft[LAST], draft[COST] = start, start, parent[COST] + cost
+        draft[FLOOR] = draft[COST] + unpaid + _occupy(tables, parent, choice, wanted, draft)
+        draft[SCORE], draft[SLOPE] = draft[FLOOR], 0.0
+        if draft[FLOOR] < tables.cutoff:
+            _sort_runways(draft, 1 + len(wanted))
+            child = find_state(children, state, flight, 0, unpaid)
+            _insert(children, child, (label, flight, int(parent[runway])), 1 + len(wanted))
+        if not (tables.tick and is_falling):
+            return
+        start += tables.tick
+
+
+@step
+def _cost(pieces: Pieces, flight: int, start: float, banded: bool) -> tuple[float, bool]:
+    """Return the flight's cost, and whether a later start would cost less."""
+    slack = TOLERANCE if banded else SAME_TIME
+    piece = 0
+    # On a boundary the cheaper piece holds: the next one while costs fall, and else this one.
+    while start > pieces.last[flight, piece] + (
+        -slack if pieces.slope[flight, piece] < 0 else slack
+    ):
+        piece += 1
+    slope = pieces.slope[flight, piece]
+    return pieces.value[flight, piece] + slope * (start - pieces.anchor[flight, piece]), slope < 0
+
+
+@step
+def _occupy(
+    tables: Tables, parent: Floats, choice: tuple[int, int, int], wanted: Floats, draft: Floats
+) -> float:
+    """Fill in the draft's ready times, and return the cheapest paths on from them."""
+    _, flight, used = choice
+    gaps, paths = tables.gaps, 0.0
+    for runway in range(OWN, len(parent), 1 + len(wanted)):
+        draft[runway], path = parent[runway], 0.0
+        for entry in range(len(wanted)):
+            # The sequence is in order of start, so nothing starts before this flight anywhere.
+            ready = draft[TIME]
+            if runway == used:
+                ready += gaps.hold[flight] + gaps.extra[gaps.trail[flight], entry]
+            ready = max(max(ready, wanted[entry]), parent[runway + 1 + entry])
+            draft[runway + 1 + entry] = ready
+            path = min(path, path_from(tables.completion, entry, ready))
+        paths += path
+    return paths
+
+
+@step
+def _sort_runways(label: Floats, stride: int) -> None:
+    for unsorted in range(OWN + stride, len(label), stride):
+        for runway in range(unsorted, OWN, -stride):
+            later_by = 0.0
+            for column in range(runway + 1, runway + stride):
+                later_by += label[column] - label[column - stride]
+            if later_by >= 0:
+                break
+            for column in range(runway, runway + stride):
+                label[column], label[column - stride] = label[column - stride], label[column]
+
+
+@step
+def _insert(layer: Layer, state: int, origin: tuple[int, int, int], stride: int) -> None:
+    """Keep the draft unless a label of its state beats it, and drop those that it beats."""
+    draft = layer.values[layer.sizes[1]]
+    label, previous = layer.states[state, HEAD], NONE
+    while label != NONE:
+        if _beats(layer.values[label], draft, stride):
+            return
+        if _beats(draft, layer.values[label], stride):
+            drop_label(layer, label, previous)
+        else:
+            previous = label
+        label = layer.links[label, NEXT]
+    keep_label(layer, state, origin)
+
+
+@step
+def _beats(label: Floats, rival: Floats, stride: int) -> bool:
+    if label[COST] > rival[COST] * (1 + SAME_COST):
+        return False
+    for runway in range(OWN, len(label), stride):
+        for column in range(runway + 1, runway + stride):
+            if label[column] > rival[column] + SAME_TIME:
+                return False
+    return True

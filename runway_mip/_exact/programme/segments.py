@@ -1,0 +1,219 @@
+"""The programme for one runway, exact on any real times and with any cost of earliness.
+
+A state is the set of flights served and the trail of the last. Its value is the least cost of
+having the runway free by time t, which is piecewise linear and never rises. Each label is one
+segment of it: the cost falls at SLOPE from TIME to LAST, and stays level after that.
+
+Only neighbours are spaced, and the gaps of precedences are ignored. Where that matters the result
+is still a lower bound, but its schedule may be infeasible.
+"""
+
+import numpy as np
+
+from heuristics.compiled import kernel, step
+from heuristics.problem import TOLERANCE, Floats, Ints
+from runway_mip._exact.bound.completion import Completion, path_from
+from runway_mip._exact.programme.layer import (
+    COST,
+    FLOOR,
+    HEAD,
+    LAST,
+    NEXT,
+    NONE,
+    OWN,
+    SAME_COST,
+    SAME_TIME,
+    SCORE,
+    SLOPE,
+    STATE,
+    TAG,
+    TIME,
+    Layer,
+    drop_label,
+    find_state,
+    is_full,
+    keep_label,
+)
+from runway_mip._exact.programme.moves import Moves, list_moves
+from runway_mip._exact.programme.tables import Tables, group_from
+
+_MOST_TRIMS = 50
+
+
+def first_label(tables: Tables, start: float) -> Floats:
+    """Return the label of the empty runway, free so early that no trail holds a flight back."""
+    label = np.zeros(OWN)
+    label[TIME] = label[LAST] = start - tables.gaps.extra.max() - 1.0
+    return label
+
+
+def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
+    """Return the starts along a sequence, given the LAST of each of its labels.
+
+    Each flight goes as late on its segment as the next one allows, since that is cheapest.
+    """
+    hold, trail, entry, extra = tables.gaps
+    starts = last - hold[order]
+    needed = hold[order[:-1]] + extra[trail[order[:-1]], entry[order[1:]]]
+    for place in range(len(order) - 2, -1, -1):
+        starts[place] = min(starts[place], starts[place + 1] - needed[place])
+    return starts
+
+
+@kernel
+def expand(
+    tables: Tables, moves: Moves, parents: Layer, labels: Ints, place: int, children: Layer
+) -> bool:
+    """Serve one more flight after each of the labels; return whether there was room."""
+    first = 0
+    while first < len(labels):
+        end, now = group_from(parents, labels, first)
+        state = parents.links[labels[first], STATE]
+        row = parents.states[state]
+        for move in range(list_moves(moves, row, place, now)):
+            flight = moves.flight[move]
+            unpaid = parents.unpaid[state] - tables.completion.multipliers[flight]
+            extra = tables.gaps.extra[row[TAG], tables.gaps.entry[flight]]
+            for label in labels[first:end]:
+                since = max(parents.values[label, TIME] + extra, moves.release[flight])
+                if since <= moves.last_start[move] + TOLERANCE and since < moves.yields_at[move]:
+                    until = max(since, min(moves.last_start[move], moves.yields_at[move]))
+                    origin, starts = (label, flight, 0), (since, until, extra)
+                    _extend(tables, parents.values[label], row, origin, starts, unpaid, children)
+        first = end
+    return not is_full(children)
+
+
+@step
+def _extend(
+    tables: Tables,
+    parent: Floats,
+    state: Ints,
+    origin: tuple[int, int, int],
+    starts: tuple[float, float, float],
+    unpaid: float,
+    children: Layer,
+) -> None:
+    """Add a segment for each stretch of starts on which both costs are straight."""
+    pieces, flight = tables.pieces, origin[1]
+    since, until, extra = starts
+    slack = TOLERANCE if tables.banded else 0.0
+    # Up to the knee the flight pushes those before it earlier; past it, it merely waits.
+    knee = parent[LAST] + extra
+    for piece in range(pieces.count[flight]):
+        if pieces.first[flight, piece] > until + slack:
+            return
+        if pieces.last[flight, piece] + slack < since:
+            continue
+        left = min(max(since, pieces.first[flight, piece]), until)
+        right = max(left, min(until, pieces.last[flight, piece]))
+        slope = pieces.slope[flight, piece]
+        for pushes in (True, False):
+            is_wanted = left < knee if pushes else left >= knee or (right > knee and slope < 0)
+            if not is_wanted or is_full(children):
+                continue
+            draft = children.values[children.sizes[1]]
+            start = left if pushes else max(left, knee)
+            own = pieces.value[flight, piece] + slope * (start - pieces.anchor[flight, piece])
+            draft[COST] = own + _value(parent, start - extra)
+            draft[SLOPE] = min(0.0, slope + parent[SLOPE] if pushes else slope)
+            end = start if draft[SLOPE] == 0 else min(right, knee) if pushes else right
+            draft[TIME] = start + tables.gaps.hold[flight]
+            draft[LAST] = end + tables.gaps.hold[flight]
+            trail = tables.gaps.trail[flight]
+            if _survives(tables.completion, tables.gaps.extra[trail], draft, unpaid, tables.cutoff):
+                _insert(children, find_state(children, state, flight, trail, unpaid), origin)
+        if slope >= 0 and right >= knee:
+            # From here on the flight costs more and those before it no less.
+            return
+
+
+@step
+def _value(label: Floats, time: float) -> float:
+    value: float = label[COST] + label[SLOPE] * (min(time, label[LAST]) - label[TIME])
+    return value
+
+
+@step
+def _path_after(completion: Completion, extra: Floats, free: float) -> float:
+    best = 0.0
+    for entry in range(len(extra)):
+        best = min(best, path_from(completion, entry, free + extra[entry]))
+    return best
+
+
+@step
+def _survives(
+    completion: Completion, extra: Floats, label: Floats, unpaid: float, cutoff: float
+) -> bool:
+    """Cut off the early end of a segment that cannot beat the cutoff, and score the rest.
+
+    What follows never costs less for starting later. So where the total is too high, it stays
+    too high until the segment has fallen by the excess.
+    """
+    cheapest = _value(label, label[LAST])
+    rest = unpaid + _path_after(completion, extra, label[TIME])
+    for _ in range(_MOST_TRIMS):
+        excess = label[COST] + rest - cutoff
+        if cheapest + rest >= cutoff:
+            return False
+        if excess <= SAME_COST * cutoff:
+            break
+        label[TIME] = min(label[LAST], label[TIME] - excess / label[SLOPE])
+        label[COST] -= excess
+        rest = unpaid + _path_after(completion, extra, label[TIME])
+    label[FLOOR], label[SCORE] = cheapest + rest, label[COST] + rest
+    if label[LAST] > label[TIME]:
+        for time in ((label[TIME] + label[LAST]) / 2, label[LAST]):
+            total = _value(label, time) + unpaid + _path_after(completion, extra, time)
+            label[SCORE] = min(label[SCORE], total)
+    return True
+
+
+@step
+def _insert(layer: Layer, state: int, origin: tuple[int, int, int]) -> None:
+    """Trim the draft and the state's labels against each other, and keep what is left."""
+    draft = layer.values[layer.sizes[1]]
+    label, previous = layer.states[state, HEAD], NONE
+    while label != NONE:
+        if _trim(draft, layer.values[label]):
+            return
+        if _trim(layer.values[label], draft):
+            drop_label(layer, label, previous)
+        else:
+            previous = label
+        label = layer.links[label, NEXT]
+    keep_label(layer, state, origin)
+
+
+@step
+def _trim(label: Floats, rival: Floats) -> bool:
+    """Cut off an end of the segment on which the rival is as cheap; say if that is all of it.
+
+    The rival is convex, so it is as cheap on one interval. The least of the two is unchanged.
+    """
+    left, right = label[TIME], label[LAST]
+    if rival[TIME] > right + SAME_TIME:
+        return False
+    same = SAME_COST * label[COST]
+    meet = min(max(left, rival[TIME]), right)
+    knee = min(max(meet, rival[LAST]), right)
+    at_meet = _value(rival, meet) - _value(label, meet)
+    at_knee = _value(rival, knee) - _value(label, knee)
+    at_right = _value(rival, right) - _value(label, right)
+    wins_left = rival[TIME] <= left + SAME_TIME and at_meet <= same
+    if at_right <= same:
+        if wins_left:
+            return True
+        if at_meet <= same:
+            label[LAST] = meet
+        elif at_knee < 0:
+            label[LAST] = meet + (knee - meet) * at_meet / (at_meet - at_knee)
+    elif wins_left and min(at_meet, at_knee) < 0:
+        if at_knee <= 0:
+            crossing = knee + (right - knee) * at_knee / (at_knee - at_right)
+        else:
+            crossing = meet + (knee - meet) * at_meet / (at_meet - at_knee)
+        label[COST] = _value(label, crossing)
+        label[TIME] = crossing
+    return False

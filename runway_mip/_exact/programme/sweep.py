@@ -1,0 +1,189 @@
+"""Runs a programme layer by layer, within limits on width, memory and time."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.problem import Floats, Ints, Plan
+from runway_mip._exact.programme import ready_times, segments
+from runway_mip._exact.programme.layer import (
+    COST,
+    FLOOR,
+    LAST,
+    NONE,
+    PARENT,
+    SCORE,
+    SLOPE,
+    STATE,
+    TIME,
+    Layer,
+    bytes_per_label,
+    new_layer,
+)
+from runway_mip._exact.programme.moves import Moves
+from runway_mip._exact.programme.tables import Tables
+
+# Two layers and the history are in memory at once.
+_LAYER_BYTES = 350e6
+_HISTORY_BYTES = 400e6
+_LABELS_BETWEEN_CLOCKS = 512
+_STEP = np.dtype([("parent", "i4"), ("flight", "i4"), ("runway", "i1"), ("last", "f8")])
+
+
+class Programme(NamedTuple):
+    """What tells one programme from the other."""
+
+    name: str
+    first_label: Callable[[Tables, float], Floats]
+    expand: Callable[[Tables, Moves, Layer, Ints, int, Layer], bool]
+    starts_of: Callable[[Tables, Ints, Floats], Floats]
+
+
+SEGMENTS = Programme("segments", segments.first_label, segments.expand, segments.starts_of)
+READY_TIMES = Programme(
+    "ready-times", ready_times.first_label, ready_times.expand, ready_times.starts_of
+)
+
+
+class Outcome(NamedTuple):
+    """What a sweep found.
+
+    Attributes
+    ----------
+    plan
+        The cheapest sequence below the cutoff, if one was found.
+    bound
+        No schedule costs less.
+    is_complete
+        No label dropped for want of room could have done better, so a wider sweep would find nothing more.
+    is_out_of_memory
+        A wider sweep would not fit.
+    """
+
+    plan: Plan | None
+    bound: float
+    is_complete: bool
+    is_out_of_memory: bool = False
+
+
+class Sweep:
+    """One pass, which keeps at most `width` labels in a layer: a beam search if it has more.
+
+    An optimum either survives to the end or passes through a label that was dropped, so the least
+    FLOOR among those, or else the best cost found, is a lower bound.
+    """
+
+    def __init__(
+        self, programme: Programme, tables: Tables, moves: Moves, should_stop: Callable[[], bool]
+    ) -> None:
+        self._programme = programme
+        self._tables = tables
+        self._moves = moves
+        self._should_stop = should_stop
+        self._size = len(moves.release)
+        self._first_label = programme.first_label(tables, float(moves.release.min()))
+        self._room = int(_LAYER_BYTES / bytes_per_label(self._size, len(self._first_label)))
+        self._dropped_floor = math.inf
+        self._is_out_of_memory = False
+        self._growth = 16
+
+    def run(self, width: int, *, gives_up: bool = False) -> Outcome:
+        """Sweep all layers; with `gives_up`, stop as soon as one is too wide."""
+        layer, labels = self._root(), np.zeros(1, dtype=np.int64)
+        history: list[NDArray[np.void]] = []
+        spare = int(_HISTORY_BYTES / _STEP.itemsize)
+        for place in range(self._size):
+            # The history may spend a twentieth of what it has left on any one layer.
+            affordable = max(1, spare // min(20, self._size - place))
+            if len(labels) > width and gives_up:
+                return self._abandon(layer, labels)
+            self._is_out_of_memory |= affordable < min(width, len(labels))
+            labels = self._best(layer, labels, min(width, affordable))
+            history.append(_steps(layer, labels))
+            spare -= len(labels)
+            children = self._next_layer(layer, labels, place)
+            if children is None:
+                return self._abandon(layer, labels)
+            layer = children
+            labels = np.flatnonzero(layer.links[: layer.sizes[1], STATE] != NONE)
+            if not len(labels):
+                return self._outcome(None, self._tables.cutoff)
+        values = layer.values[labels]
+        costs = values[:, COST] + values[:, SLOPE] * (values[:, LAST] - values[:, TIME])
+        history.append(_steps(layer, labels[[costs.argmin()]]))
+        return self._outcome(self._trace_back(history), min(costs.min(), self._tables.cutoff))
+
+    def _root(self) -> Layer:
+        layer = new_layer(1, self._size, len(self._first_label))
+        layer.states[0], layer.links[0], layer.values[0] = 0, 0, self._first_label
+        layer.unpaid[0] = self._tables.completion.multipliers.sum()
+        layer.sizes[:] = 1
+        return layer
+
+    def _best(self, layer: Layer, labels: Ints, width: int) -> Ints:
+        """Return the most promising labels, those of one state next to each other."""
+        if len(labels) > width:
+            ranked = labels[np.argpartition(layer.values[labels, SCORE], width)]
+            self._drop(layer, ranked[width:])
+            labels = ranked[:width]
+        return labels[np.argsort(layer.links[labels, STATE], kind="stable")]
+
+    def _drop(self, layer: Layer, labels: Ints) -> None:
+        self._dropped_floor = min(self._dropped_floor, layer.values[labels, FLOOR].min())
+
+    def _next_layer(self, parents: Layer, labels: Ints, place: int) -> Layer | None:
+        """Return the next layer, whose PARENTs are places in `labels`; None if time is up."""
+        places = np.empty(parents.sizes[1], dtype=np.int64)
+        places[labels] = np.arange(len(labels))
+        capacity = self._growth * len(labels) + 512
+        while True:
+            children = new_layer(min(capacity, self._room), self._size, len(self._first_label))
+            for first in range(0, len(labels), _LABELS_BETWEEN_CLOCKS):
+                if self._should_stop():
+                    return None
+                batch = labels[first : first + _LABELS_BETWEEN_CLOCKS]
+                if not self._programme.expand(
+                    self._tables, self._moves, parents, batch, place, children
+                ):
+                    break
+            else:
+                made = children.links[: children.sizes[1]]
+                made[:, PARENT] = places[made[:, PARENT]]
+                self._growth = 4 + 2 * len(made) // len(labels)
+                return children
+            if capacity >= self._room:
+                self._is_out_of_memory = True
+                if len(labels) == 1:
+                    return None
+                labels = self._best(parents, labels, len(labels) // 2)
+            capacity *= 4
+
+    def _abandon(self, layer: Layer, labels: Ints) -> Outcome:
+        self._drop(layer, labels)
+        return self._outcome(None, self._tables.cutoff)
+
+    def _outcome(self, plan: Plan | None, best: float) -> Outcome:
+        is_complete = self._dropped_floor >= best
+        return Outcome(plan, min(best, self._dropped_floor), is_complete, self._is_out_of_memory)
+
+    def _trace_back(self, history: list[NDArray[np.void]]) -> Plan:
+        path, label = np.empty(self._size, dtype=_STEP), 0
+        for place in range(self._size, 0, -1):
+            path[place - 1] = history[place][label]
+            label = path[place - 1]["parent"]
+        order = path["flight"].astype(np.int64)
+        plan = Plan(np.empty(self._size, dtype=np.int64), np.empty(self._size))
+        plan.runway[order] = path["runway"]
+        plan.start[order] = self._programme.starts_of(self._tables, order, path["last"])
+        return plan
+
+
+def _steps(layer: Layer, labels: Ints) -> NDArray[np.void]:
+    """Return the little that tracing back needs of these labels."""
+    steps = np.empty(len(labels), dtype=_STEP)
+    steps["parent"], steps["flight"], steps["runway"] = layer.links[labels, PARENT:].T
+    steps["last"] = layer.values[labels, LAST]
+    return steps

@@ -1,0 +1,36 @@
+"""What both programmes read while they extend labels."""
+
+from typing import NamedTuple
+
+from heuristics.compiled import step
+from heuristics.problem import Ints
+from runway_mip._exact.bound.completion import Completion
+from runway_mip._exact.gaps import Gaps
+from runway_mip._exact.programme.layer import STATE, TIME, Layer
+from runway_mip._search.pieces import Pieces
+
+
+class Tables(NamedTuple):
+    """A label that cannot lead to a cost below `cutoff` is dropped.
+
+    `tick` is 0 unless the programme must try each of the starts `tick_origin + k * tick`.
+    """
+
+    pieces: Pieces
+    gaps: Gaps
+    completion: Completion
+    cutoff: float
+    banded: bool
+    runways: int
+    tick: float
+    tick_origin: float
+
+
+@step
+def group_from(layer: Layer, labels: Ints, first: int) -> tuple[int, float]:
+    """Return where the run of labels with one state ends, and the earliest time among them."""
+    state, end, now = layer.links[labels[first], STATE], first, layer.values[labels[first], TIME]
+    while end < len(labels) and layer.links[labels[end], STATE] == state:
+        now = min(now, layer.values[labels[end], TIME])
+        end += 1
+    return end, now
