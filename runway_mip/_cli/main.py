@@ -55,9 +55,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more as it exits, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return PIPE_CLOSED
+    except OSError as error:  # Such as a full disk under standard output.
+        print(f"runway-mip: {printable(error)}", file=sys.stderr)
+        _discard_output()
+        return BAD_INPUT
     return code
 
 
@@ -82,6 +85,14 @@ def _run(argv: Sequence[str] | None) -> int:
         return 0
     code: int = args.run(args)
     return code
+
+
+def _discard_output() -> None:
+    """Drop what cannot be written, since Python flushes once more as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -106,8 +106,9 @@ def load_instance(source: FilePath, args: argparse.Namespace) -> Instance:
 
 def named_instance(args: argparse.Namespace) -> Instance:
     """Return the instance that `add_instance_arguments` describes."""
-    instance = load_instance(args.instance, args)
-    return instance if args.runways is None else replace(instance, runways=args.runways)
+    with warnings_held():
+        instance = load_instance(args.instance, args)
+        return instance if args.runways is None else replace(instance, runways=args.runways)
 
 
 def input_paths(args: argparse.Namespace) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,7 @@ def run(args: argparse.Namespace) -> int:
     with warnings_held():
         instance = named_instance(args)
         initial = None if args.initial is None else read_schedule(args.initial, instance)
+    began = time.monotonic()
     try:
         with live_progress() as on_progress:
             result = solve(
@@ -72,12 +74,23 @@ def run(args: argparse.Namespace) -> int:
                 textbook=args.textbook,
                 on_progress=on_progress,
             )
-    except Interrupted as interruption:
+    except KeyboardInterrupt as interruption:
         print("Interrupted: this is the best so far.", file=sys.stderr)
-        _report(instance, interruption.result, args)
+        if isinstance(interruption, Interrupted):
+            _report(instance, interruption.result, args)
+        else:
+            _report(instance, _nothing_yet(instance, args.method, time.monotonic() - began), args)
         raise
     _report(instance, result, args)
     return 1 if result.schedule is None else 0
+
+
+def _nothing_yet(instance: Instance, method: str, seconds: float) -> Result:
+    """Return the result of a solve stopped while compiling, or by a second Ctrl-C."""
+    reason = "interrupted before the method could hand over a schedule"
+    return Result(
+        instance=instance.name, method=method, status="unknown", seconds=seconds, reason=reason
+    )
 
 
 def _test_outputs(args: argparse.Namespace) -> None:

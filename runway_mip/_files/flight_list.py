@@ -28,7 +28,7 @@ from runway_mip._files.table import Cell, Table, as_cell, cell_text
 from runway_mip._files.times import TimeReader, clock_of, look_like_days, look_like_hhmm
 from runway_mip._files.words import as_operation, plain
 from runway_mip._problem.clock import Clock
-from runway_mip._problem.errors import InputError, as_number, shown
+from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.flight import Flight
 
 _SYNONYMS = {
@@ -183,9 +183,7 @@ def _flight(cells: dict[str, Cell], reader: TimeReader) -> Flight:
         raise InputError(f"{shown(flight_id)} looks like a row of totals, not a flight: remove it")
     with located(f"flight {shown(flight_id)}"):
         fields: dict[str, Any] = {
-            name: as_number(reader.time(cells[name], name), name)
-            for name in TIME_FIELDS
-            if name in cells
+            name: reader.time(cells[name], name) for name in TIME_FIELDS if name in cells
         }
         target = fields.pop("target", None)
         window = fields.pop("window_start", target), fields.pop("window_end", target)
@@ -213,7 +211,7 @@ def _curve(cells: dict[str, Cell], side: str, decimal: str) -> object:
         )
     if rate_field in cells:
         rate = number_in(cells[rate_field], rate_field, decimal)
-        return ((0.0, as_number(rate, rate_field, least=0, largest=1e300)),)
+        return ((0.0, as_number(rate, rate_field, least=0, largest=LARGEST_RATE)),)
     if side not in cells:
         return None
     text = cell_text(cells[side])

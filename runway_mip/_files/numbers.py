@@ -1,5 +1,6 @@
 """Reads the numbers of a table, with a decimal point or a decimal comma."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def number_in(cell: Cell, what: str, decimal: str = ".") -> float:
     number = parse_number(cell, decimal)
     if number is None:
         raise InputError(f"{what} must be a finite number, not {shown(cell)}")
-    return as_number(number, what, largest=1e300)
+    return as_number(number, what, largest=math.inf)
 
 
 def decimal_mark(entries: Iterable[Entry], delimiter: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from runway_mip._files.json_text import refuse_too_many
 from runway_mip._files.messages import located
 from runway_mip._problem.classes import merge_alike
-from runway_mip._problem.errors import LARGEST_TIME, InputError, as_count, as_number, shown
+from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
 
@@ -51,25 +51,26 @@ def _header(tokens: Iterator[str]) -> int:
             raise InputError("the file is cut off before the freeze time")
         _number(words[1], "the freeze time")
         what = "the number of aircraft"
-        count = as_count(_number(words[0], what, largest=math.inf), what, least=0)
+        count = as_count(_number(words[0], what), what, least=0)
         refuse_too_many(count)
         return as_count(count, what, least=0, most=MOST_AIRCRAFT)
 
 
-def _number(word: str, what: str, least: float = -math.inf, largest: float = LARGEST_TIME) -> float:
+def _number(word: str, what: str, least: float = -math.inf) -> float:
     try:
         number = float(word)
     except ValueError:
         raise InputError(f"{what} must be a number, not {shown(word)}") from None
-    return as_number(number, what, least=least, largest=largest)
+    return as_number(number, what, least=least, largest=math.inf)
 
 
 def _separations(words: list[str], own_index: int) -> np.ndarray:
-    times = np.array(
-        [_number(word, f"its separation {place}", 0) for place, word in enumerate(words, 1)]
+    return np.array(
+        [
+            np.nan if index == own_index else _number(word, f"its separation {index + 1}", least=0)
+            for index, word in enumerate(words)
+        ]
     )
-    times[own_index] = np.nan
-    return times
 
 
 def _flight(index: int, row: list[float], flight_class: str) -> Flight:

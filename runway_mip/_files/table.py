@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
@@ -68,11 +68,14 @@ def delimited_table(text: str, score: HeaderScore) -> Table:
     return table_from_rows(filled_rows(_split(text, delimiter)), score, delimiter)
 
 
-def filled_rows(rows: Iterable[Iterable[Cell]]) -> Iterator[Row]:
+def filled_rows(rows: Iterable[Sequence[Cell]]) -> Iterator[Row]:
     """Number the rows, trim their cells, and leave out the empty ones."""
     for number, raw in enumerate(rows, 1):
         if number > MOST_ROWS:
             raise InputError(f"there are more rows than the limit of {MOST_ROWS:,}")
+        # Spreadsheets export empty rows by the million, which are not worth trimming.
+        if raw.count("") == len(raw):
+            continue
         cells = [unescape_cell(cell) if isinstance(cell, str) else cell for cell in raw]
         if cells.count("") < len(cells):
             yield Row(number, cells)

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -41,11 +42,16 @@ _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}
 def workbook_table(data: bytes, score: HeaderScore, sheet: str | None = None) -> Table:
     """Return the table on the named sheet, or else on the one sheet with the best header."""
     with _damage_reported():
-        _refuse_oversized(data)
+        filled = _count_filled_rows(data)
+        refuse_too_many(filled - MOST_TITLE_ROWS)
         book = _Workbook(data)
-        if sheet is not None and sheet not in book.values.sheetnames:
-            raise InputError(f"no sheet is {shown(sheet)}: see {listed(book.values.sheetnames)}")
-        return table_from_rows(book.rows(sheet or _best_sheet(book, score)), score)
+        names = book.formulas.sheetnames
+        if sheet is not None and sheet not in names:
+            raise InputError(f"no sheet is {shown(sheet)}: see {listed(names)}")
+        sheet = sheet or _best_sheet(book, score)
+        _, title_rows = best_header(book.opening_rows(sheet), score)
+        refuse_too_many(filled - title_rows - 1)
+        return table_from_rows(book.rows(sheet), score)
 
 
 def write_workbook(rows: Iterable[Iterable[object]], path: Path) -> None:
@@ -61,18 +67,26 @@ class _Workbook:
     """Opens a workbook twice, since openpyxl gives either the formulas or their values."""
 
     def __init__(self, data: bytes) -> None:
+        self.data = data
         self.formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        self.values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    @cached_property
+    def values(self) -> openpyxl.Workbook:
+        return openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)
 
     def rows(self, sheet: str) -> Iterator[Row]:
-        return filled_rows(map(_cell, row) for row in self._computed_rows(sheet))
+        return filled_rows(list(map(_cell, row)) for row in self._computed_rows(sheet))
+
+    def opening_rows(self, sheet: str) -> list[Row]:
+        return list(islice(self.rows(sheet), MOST_TITLE_ROWS))
 
     def _computed_rows(self, sheet: str) -> Iterator[Any]:
-        value_rows, consumed = _all_rows(self.values[sheet]), 0
+        value_rows, consumed = None, 0
         for index, row in enumerate(_all_rows(self.formulas[sheet])):
             if not any(cell.data_type == "f" for cell in row):
                 yield row
                 continue
+            value_rows = value_rows or _all_rows(self.values[sheet])
             values = next(islice(value_rows, index - consumed, None))
             consumed = index + 1
             for cell, value in zip(row, values, strict=True):
@@ -92,8 +106,8 @@ def _all_rows(sheet: Any) -> Iterator[Any]:
 
 def _best_sheet(book: _Workbook, score: HeaderScore) -> str:
     merits = {
-        sheet.title: best_header(list(islice(book.rows(sheet.title), MOST_TITLE_ROWS)), score)[0]
-        for sheet in book.values.worksheets
+        sheet.title: best_header(book.opening_rows(sheet.title), score)[0]
+        for sheet in book.formulas.worksheets
         if sheet.sheet_state == "visible"
     }
     best = [title for title, merit in merits.items() if merit == max(merits.values())]
@@ -125,16 +139,15 @@ def _typed_cell(sheet: Any, value: object) -> Any:
     return cell
 
 
-def _refuse_oversized(data: bytes) -> None:
+def _count_filled_rows(data: bytes) -> int:
+    """Count a lone sheet's rows that end in a value, far sooner than parsing it would."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
             raise InputError(f"unpacked, it is larger than the limit of {MOST_BYTES >> 20} MB")
         sheets = [name for name in archive.namelist() if re.fullmatch(r".*worksheets/[^/]+", name)]
-        if len(sheets) == 1:
-            # Counting rows that end in a value is far quicker than parsing them.
-            xml = archive.read(sheets[0])
-            filled = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>")
-            refuse_too_many(filled - MOST_TITLE_ROWS)
+        xml = archive.read(sheets[0]) if len(sheets) == 1 else b""
+    ends = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>")
+    return ends - xml.count(b"<v></v></c></row>")
 
 
 @contextmanager

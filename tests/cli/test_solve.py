@@ -4,10 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from runway_mip import Interrupted, read, read_schedule, solve, write
+from runway_mip import Interrupted, read_schedule, solve, write
 from runway_mip._cli import solve as solve_command
 from tests.files.helpers import awkward_instance, saved
-from tests.shared_data import shared_file
 
 CLASH = "id,target,duration,deadline\nA,2,2,2\nB,2,2,3\nC,50,2,\n"
 AIRLINES = "id,airline,target,duration,deadline,late_cost\nA,X,2,2,10,1\nB,Y,2,2,10,10\n"
@@ -98,6 +97,15 @@ def test_an_interrupted_solve_is_printed_and_saved(cli, monkeypatch):
     assert json.loads(Path("plan.json").read_text()) == run.json
 
 
+def test_an_interrupt_while_compiling_still_prints_a_result(cli, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solve_command, "solve", interrupt)
+    run = cli("solve example10 --json")
+    assert (run.code, run.json["status"]) == (130, "unknown")
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -147,17 +155,3 @@ def test_awkward_ids_survive_every_output(cli):
     run = cli("solve awkward.json --method fifo --all --fair --max-delay 9 --output plan.csv")
     assert all(line.isprintable() for line in run.out.split("\n"))
     assert cli("check awkward.json plan.csv").code == 0
-
-
-def test_the_raw_export_in_the_manual_is_solved(cli):
-    manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    options = re.search(r"solve lga-2013-07-11.csv(.*?)```", manual, re.S)[1].replace("\\", "")
-    path = shared_file("flights/lga-2013-07-11.csv")
-    refusal = cli("solve", path, options.replace("--skip-missing", "")).refusal()
-    assert "row 297: release is 'NA'" in refusal
-    run = cli("solve", path, options, "--method fifo --json")
-    assert "skipped 19 rows" in run.err
-    assert len(run.json["schedule"]) == 295
-    assert run.json["schedule"][0]["start_time"] == "0546"
-    assert cli("convert", path, options, "--output lga.json").code == 0
-    assert solve(read("lga.json"), "fifo").cost == run.json["cost"]

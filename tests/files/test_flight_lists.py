@@ -1,3 +1,5 @@
+import re
+import zipfile
 from datetime import datetime, time, timedelta
 
 import openpyxl
@@ -159,6 +161,25 @@ def test_two_sheets_of_flights_need_a_choice(tmp_path):
 def test_a_formula_that_was_never_computed_is_not_a_blank(tmp_path):
     path = workbook(tmp_path, day=[["id", "target", "deadline"], ["A", 1, "=B2+60"]])
     assert "row 2: the formula in C2 has no stored value" in refusal(path)
+
+
+def test_a_computed_formula_gives_its_value(tmp_path):
+    rows = [["id", "target"], ["A", 1], ["B", "=B2+1"], ["C", 3], ["D", "=B2+1"]]
+    with (
+        zipfile.ZipFile(workbook(tmp_path, day=rows)) as fresh,
+        zipfile.ZipFile(tmp_path / "computed.xlsx", "w") as computed,
+    ):
+        for name in fresh.namelist():
+            computed.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>2</v>", fresh.read(name)))
+    flights = read(tmp_path / "computed.xlsx").flights
+    assert [(f.id, f.window[0]) for f in flights] == [("A", 1), ("B", 2), ("C", 3), ("D", 2)]
+
+
+def test_the_limit_on_flights_does_not_count_a_workbooks_title(tmp_path, monkeypatch):
+    monkeypatch.setattr("runway_mip._files.json_text.MOST_FLIGHTS", 2)
+    rows = [["Title"], ["id", "target"], ["A", 1], ["B", 2]]
+    assert len(read(workbook(tmp_path, day=rows)).flights) == 2
+    assert "limit of 2" in refusal(workbook(tmp_path, day=[*rows, ["C", 3]]))
 
 
 def test_a_frame_may_have_its_ids_in_the_index_and_gaps_in_its_cells():

@@ -11,7 +11,7 @@ from tests.files.helpers import FIXTURES, awkward_instance, saved
 from tests.random_instances import random_instance, random_rules
 from tests.shared_data import shared_file
 
-ORLIB = "3 10\n1 20 30 90 1.5 2 99999 3\n15\n2 21 31 91 1 4 3 68 15 3 22 32 92 1 1\n8 8 90"
+ORLIB = "3 10\n1 20 30 90 1.5 2 99999 3\n15\n2 21 31 91 1 4 3 68 15 3 22 32 92 1 1\n8 8 -1"
 ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
