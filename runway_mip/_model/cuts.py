@@ -1,11 +1,12 @@
 """Rows that every schedule obeys, and that raise the bound of the linear relaxation."""
 
+import math
 from itertools import permutations
 
 import numpy as np
 
 from heuristics.evaluation import flight_costs
-from heuristics.problem import Floats, Ints, restrict
+from heuristics.problem import Floats, restrict
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
 from runway_mip._model.variables import Model, Rows
@@ -57,14 +58,15 @@ def crowded_runways(model: Model, form: Formulation) -> Rows:
     """
     runways, flights = len(form.runways), form.by_ideal_start
     for place, first in enumerate(flights if runways else ()):
-        for count in range(runways + 1, min(LONGEST(runways), len(flights) - place) + 1):
+        for count in range(runways + 1, min(2 * runways + 1, len(flights) - place) + 1):
             run = flights[place : place + count]
             if form.pairs.undecided[np.ix_(run, run)].sum() < count * (count - 1):
                 break
             loads = [len(run[runway::runways]) for runway in range(runways)]
-            sharing = sum(model.leads[p] for p in permutations(run, 2) if form.pairs.may_lead[p])
-            if not isinstance(sharing, int):
-                yield (first, run[-1]), sharing >= sum(load * (load - 1) // 2 for load in loads)
+            fewest = sum(math.comb(load, 2) for load in loads)
+            sharing = [model.leads[p] for p in permutations(run, 2) if form.pairs.may_lead[p]]
+            if sharing:
+                yield (first, run[-1]), sum(sharing) >= fewest
 
 
 def leader_starts_first(model: Model, form: Formulation) -> Rows:
@@ -77,5 +79,4 @@ def leader_starts_first(model: Model, form: Formulation) -> Rows:
                 yield pair, model.leads[pair] - starts_first <= 0
 
 
-LONGEST = lambda r: 2 * r + 1
 CUTS = (pair_cost, crowded_runways, leader_starts_first)

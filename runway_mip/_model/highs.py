@@ -6,14 +6,13 @@ neither solutions nor bounds during a solve, cannot interrupt one, and take over
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from heuristics.problem import TOLERANCE, Floats
+from heuristics.problem import Floats
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.variables import Model
 from runway_mip._search.search import CLOSED_GAP, Search
@@ -22,19 +21,20 @@ OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "mip_rel_gap": CLOSED_GAP / 10,
     "mip_abs_gap": 0.0,
+    # Presolve has called feasible models infeasible, which with a warm start reads as a proof
+    # that the start is optimal. Narrowing and dominance leave it little to find.
+    "presolve": "off",
+    # These slow the proof when the start is good, and cannot be interrupted.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
-
-
-@dataclass(frozen=True)
-class Care:
-    """The settings to change when an answer from HiGHS does not hold up."""
-
-    tolerance: float = TOLERANCE
-    presolve: bool = True
+_STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
 
 
 class Outcome(NamedTuple):
-    """Whether HiGHS searched to the end, and its bound: infinite if it found no solution."""
+    """Whether HiGHS searched to the end, and its bound: infinite if there is no solution."""
 
     finished: bool
     bound: float
@@ -43,12 +43,12 @@ class Outcome(NamedTuple):
 class Solver:
     """One model in HiGHS. Values go in and out through the model's own variables."""
 
-    def __init__(self, model: Model, form: Formulation, search: Search, care: Care) -> None:
+    def __init__(self, model: Model, form: Formulation, search: Search, tolerance: float) -> None:
         compiled = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM
         )
         self._columns = compiled.columns
-        self._is_binary = np.array([column.is_binary() for column in self._columns])
+        self._binaries = np.flatnonzero([column.is_binary() for column in self._columns])
         # HiGHS sees each start as a distance from the ideal one, so its numbers stay small.
         self._origin = np.array(
             [
@@ -57,7 +57,7 @@ class Solver:
             ]
         )
         self._relaxation = _linear_programme(compiled, self._origin, form.unit)
-        self._unit, self._search, self._care = form.unit, search, care
+        self._unit, self._search, self._tolerance = form.unit, search, tolerance
 
     def solve(self, on_solution: Callable[[], None], on_bound: Callable[[float], bool]) -> Outcome:
         """Solve, starting from the variables' values if they have any.
@@ -65,8 +65,7 @@ class Solver:
         `on_solution` is called with each better solution in the variables. `on_bound` is called
         often, and returns whether to stop.
         """
-        highs = self._new_highs()
-        binaries = np.flatnonzero(self._is_binary)
+        highs, binaries = self._new_highs(), self._binaries
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
         if self._columns[0].value is not None:
             start = highspy.HighsSolution()
@@ -97,8 +96,7 @@ class Solver:
 
     def retime(self) -> bool:
         """Round the binaries, solve for the rest, and return whether that was possible."""
-        highs = self._new_highs()
-        binaries = np.flatnonzero(self._is_binary)
+        highs, binaries = self._new_highs(), self._binaries
         rounded = self._values()[binaries].round()
         highs.changeColsBounds(len(binaries), binaries, rounded, rounded)
         highs.run()
@@ -113,8 +111,7 @@ class Solver:
             "threads": self._search.options.threads,
             "random_seed": self._search.options.seed % 2**31,
             "time_limit": self._search.seconds_left(),
-            "mip_feasibility_tolerance": self._care.tolerance,
-            "presolve": "on" if self._care.presolve else "off",
+            "mip_feasibility_tolerance": self._tolerance,
         }
         for name, value in options.items():
             highs.setOptionValue(name, value)
@@ -128,9 +125,6 @@ class Solver:
     def _load(self, values: Floats) -> None:
         for column, value in zip(self._columns, (values + self._origin).tolist(), strict=True):
             column.set_value(value, skip_validation=True)
-
-
-_STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
 
 
 def _linear_programme(compiled: Any, origin: Floats, unit: float) -> Any:

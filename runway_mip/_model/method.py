@@ -1,15 +1,17 @@
 """The method `mip`, and the model as an engine for `exact`."""
 
 from heuristics.annealing import anneal
+from heuristics.problem import TOLERANCE
 from heuristics.tabu import tabu_search
 from runway_mip._model.formulation import MOST_FLIGHTS, formulate
 from runway_mip._search.search import Search
 from runway_mip._search.windows import lone_costs
 
-SEED_SHARE = 0.25
 # HiGHS proves nothing on a larger model, and building it should be a small part of the time.
-MOST_ROWS = 80_000
-ROWS_PER_SECOND = 5_000
+MOST_ROWS = 60_000
+ROWS_PER_SECOND = 3_000
+# The first is the rules' own, so that what the checker would pass is not called infeasible.
+TOLERANCES = (TOLERANCE, 1e-8, 1e-9)
 
 
 def solve_mip(search: Search) -> None:
@@ -17,12 +19,14 @@ def solve_mip(search: Search) -> None:
     problem = search.problem
     search.prove(float(lone_costs(problem).sum()))
     if not search.options.textbook:
-        control = search.control(SEED_SHARE * search.seconds_left())
+        control = search.control(_seeding_seconds(search))
         search.offer(tabu_search(problem, control, search.plan or search.attempt))
-    if not _solve_if_small(search):
+    if _solve_if_small(search):
+        return
+    for improve in (anneal, tabu_search):
+        search.offer(improve(problem, search.control(), search.plan or search.attempt))
+    if not search.is_closed:
         search.reason = "the model is too large to help in the time, so heuristics ran instead"
-        for improve in (anneal, tabu_search):
-            search.offer(improve(problem, search.control(), search.plan or search.attempt))
 
 
 def solve_model(search: Search) -> None:
@@ -30,20 +34,28 @@ def solve_model(search: Search) -> None:
     _solve_if_small(search)
 
 
+def _seeding_seconds(search: Search) -> float:
+    """Return a quarter of the time at most, and less for few flights, which HiGHS soon mends."""
+    enough = max(0.5, (search.problem.size / 50) ** 2)
+    return min(enough, search.seconds_left() / 4)
+
+
 def _solve_if_small(search: Search) -> bool:
     """Solve the model in as many rounds as it takes, or return False if it is too large."""
     if search.problem.size > MOST_FLIGHTS:
-        return search.is_closed
-    # Pyomo takes a second to load.
-    from runway_mip._model.highs import Care
-    from runway_mip._model.proof import run_round
-
-    care: Care | None = Care()
+        return False
     most_rows = min(MOST_ROWS, ROWS_PER_SECOND * (1 + search.seconds_left()))
-    while care is not None and not search.should_stop():
+    tolerances = list(TOLERANCES)
+    while tolerances and not search.should_stop():
         form = formulate(search.problem, search.cost, textbook=search.options.textbook)
         if form.rows > most_rows:
             return False
+        # Pyomo takes a second to load, so it waits until there is a model to build.
+        from runway_mip._model.proof import run_round
+
         search.prove(float(lone_costs(search.problem).sum()))
-        care = run_round(search, form, care)
+        if not run_round(search, form, tolerances[0]):
+            tolerances.pop(0)
+    if not search.should_stop():
+        search.reason = "the instance's numbers span too wide a range for HiGHS to end the proof"
     return True

@@ -57,7 +57,7 @@ def find_pairs(problem: Problem, fixed: Mask) -> Pairs:
     is_clear = (lag >= spacing - ROUNDING) | (spacing + spacing.T == 0)
     in_w = is_clear | is_clear.T | ~is_pair
     # Spacings may be 0 one way, so a flight that starts no earlier may still be able to lead.
-    may_lead = ~in_w & (-lag.T >= spacing - TOLERANCE)
+    may_lead = ~in_w & (spacing - TOLERANCE <= -lag.T)
     undecided = ~in_w
     if problem.runways == 1:
         # If neither can lead, both get their row, and the model is infeasible as it should be.
