@@ -1,5 +1,6 @@
 """Schedules and results to and from JSON and tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from runway_mip._files.columns import (
@@ -19,10 +20,10 @@ from runway_mip._files.json_text import (
 )
 from runway_mip._files.messages import located, suggestion, warn
 from runway_mip._files.numbers import Entry, decimal_mark, number_in, parse_number
-from runway_mip._files.table import Cell, Table, cell_text
+from runway_mip._files.table import Cell, Table, as_cell, cell_text
 from runway_mip._files.times import TimeReader, look_like_hhmm, parse_clock_time, parse_date_time
 from runway_mip._problem.clock import DAY, SECONDS_IN
-from runway_mip._problem.errors import InputError, as_count, shown
+from runway_mip._problem.errors import InputError, as_text, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._solving.result import Result
@@ -82,16 +83,7 @@ def schedule_from_json(document: object, instance: Instance | None) -> Schedule:
     slots = []
     for number, entry in enumerate(entries, 1):
         with located(f"entry {number} of the schedule"):
-            if not isinstance(entry, dict):
-                raise InputError(f"expected an object in braces, not {shown(entry)}")
-            _refuse_missing_keys(entry, _NEEDED)
-            flight_id, start = as_name(entry["id"]), entry["start"]
-            if isinstance(flight_id, str) and type(start) in (str, int, float):
-                cells = {name: entry[name] for name in ("start", "start_time") if name in entry}
-                start = starts.read(
-                    flight_id, {k: str(v) for k, v in cells.items() if v is not None}
-                )
-            slots.append(Slot(flight_id, entry["runway"], start))
+            slots.append(_json_slot(entry, starts))
     return Schedule(tuple(slots))
 
 
@@ -109,12 +101,12 @@ def schedule_from_table(table: Table, instance: Instance | None, source: str) ->
         if name in cells
     )
     starts = _Starts(instance, decimal_mark(numbers, table.delimiter))
-    schedule = Schedule(tuple(_slot(record, starts) for record in rows))
+    schedule = Schedule(tuple(_table_slot(record, starts) for record in rows))
     report_ignored(source, unused_headers(table, columns))
     is_hhmm = instance and instance.clock and instance.clock.style == "hhmm"
     if is_hhmm and "start_time" not in columns:
-        cells = [cells["start"] for _, cells in rows]
-        if look_like_hhmm(cells) and parse_number(cells[0]) is not None:
+        written = [cells["start"] for _, cells in rows]
+        if look_like_hhmm(written) and parse_number(written[0]) is not None:
             warn(source, "start was read as a plain number; if it is HHMM, name it start_time")
     return schedule
 
@@ -135,11 +127,13 @@ class _Starts:
                 raise InputError("start is blank")
             name = "start" if "start" in cells else "start_time"
             cell = cells[name]
-            if self.instance is None and (parse_clock_time(cell) or parse_date_time(cell)):
-                raise InputError(f"{name} is {shown(cell)}: pass the instance, to read its clock")
-            if name == "start" and parse_number(cell, self.reader.decimal) is not None:
+            is_number = name == "start" and parse_number(cell, self.reader.decimal) is not None
+            if is_number:
                 return self._agreed(number_in(cell, name, self.reader.decimal), cells)
-            return self._on_a_sure_day(flight_id, cell, name)
+            is_time = name == "start_time" or parse_clock_time(cell) or parse_date_time(cell)
+            if is_time and self.instance is None:
+                raise InputError(f"{name} is {shown(cell)}: pass the instance, to read its clock")
+            return self._agreed(self._on_a_sure_day(flight_id, cell, name), cells)
 
     def _agreed(self, start: float, cells: dict[str, Cell]) -> float:
         """Refuse a file in which someone edited one of the two starts."""
@@ -164,20 +158,29 @@ class _Starts:
         return start
 
 
-def _slot(record: Record, starts: _Starts) -> Slot:
+def _json_slot(entry: object, starts: _Starts) -> Slot:
+    if not isinstance(entry, dict):
+        raise InputError(f"expected an object in braces, not {shown(entry)}")
+    _refuse_missing_keys(entry, _NEEDED)
+    flight_id = as_text(as_name(entry["id"]), "id")
+    cells = {
+        key: as_cell(entry[key]) for key in ("start", "start_time") if entry.get(key) is not None
+    }
+    return Slot(flight_id, entry["runway"], starts.read(flight_id, cells))
+
+
+def _table_slot(record: Record, starts: _Starts) -> Slot:
     row, cells = record
     with located(f"row {row}"):
         for name in ("id", "runway"):
             if name not in cells:
                 raise InputError(f"{name} is blank")
         flight_id = cell_text(cells["id"])
-        runway = number_in(cells["runway"], "runway", starts.reader.decimal)
-        return Slot(
-            flight_id, as_count(runway, "runway", least=-(2**63)), starts.read(flight_id, cells)
-        )
+        runway: Any = number_in(cells["runway"], "runway", starts.reader.decimal)
+        return Slot(flight_id, runway, starts.read(flight_id, cells))
 
 
-def _refuse_missing_keys(found: dict[str, Any], needed: list[str] | tuple[str, ...]) -> None:
+def _refuse_missing_keys(found: dict[str, Any], needed: Sequence[str]) -> None:
     for key in needed:
         if key not in found:
             slips = [other for other in found if suggestion(other, [key])]

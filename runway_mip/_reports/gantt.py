@@ -22,7 +22,8 @@ from runway_mip._reports.figures import Served, amount, counted, served_flights,
 # Past this many flights, rows are too thin to name, and deviations get a panel of their own.
 MOST_NAMED_FLIGHTS = 80
 LONGEST_LABEL = 18
-_LETTERS_ACROSS = 50
+# How many of each fit across a panel.
+_LETTERS_ACROSS, _BARS_ACROSS = 50, 150
 
 # Told apart with any kind of colour vision.
 _ON_TIME, _EARLY, _LATE = "#009E73", "#0072B2", "#D55E00"
@@ -108,22 +109,17 @@ def _draw_lanes(
     used = [(entry.start, entry.finish, lanes[entry.runway]) for entry in served]
     is_crowded = len(instance.flights) > MOST_NAMED_FLIGHTS
     bars = _draw_bars(ax, used, 0.75 * lane, _colours(served), edge=0.4 if is_crowded else 1.5)
-    if not is_crowded:
-        # A white edge parts flights that follow at once; one with no duration is all edge.
-        edges = zip(served, _colours(served), strict=True)
-        bars.set_edgecolor(["white" if entry.flight.duration else own for entry, own in edges])
-        bars.set_linewidth([0.5 if entry.flight.duration else 1.5 for entry in served] or 0)
-        _name_bars(ax, served, lanes)
-
-
-def _name_bars(ax: Axes, served: list[Served], lanes: dict[int, float]) -> None:
-    """Write each id on its bar, if they all fit."""
-    span = max((e.finish for e in served), default=0) - min((e.start for e in served), default=0)
+    if is_crowded or not served:
+        return
+    span = max(entry.finish for entry in served) - min(entry.start for entry in served)
+    # A white edge parts flights that follow at once, but would hide a thin bar.
+    if all(entry.flight.duration > span / _BARS_ACROSS for entry in served):
+        bars.set(edgecolor="white", linewidth=0.5)
     if all(e.flight.duration > span * len(e.flight.id) / _LETTERS_ACROSS for e in served):
         for entry in served:
-            middle = (entry.start + entry.finish) / 2
+            place = (entry.start + entry.finish) / 2, lanes[entry.runway]
             label = _label(entry.flight.id, LONGEST_LABEL)
-            ax.text(middle, lanes[entry.runway], label, ha="center", va="center", c="white", size=8)
+            ax.text(*place, label, ha="center", va="center", c="white", size=8)
 
 
 def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict[str, int]) -> None:

@@ -58,9 +58,10 @@ def test_json_may_be_a_bare_list_with_numbered_flights(tmp_path):
     ("text", "cause"),
     [
         ("id,start\nA,1\n", "there is no column for runway"),
-        ("id,runway,start\nA,1.5,1\n", "row 2: runway must be a whole number"),
+        ("id,runway,start\nA,1.5,1\n", "row 2: flight 'A': runway must be a whole number"),
         ("id,runway,start\nA,1,\n", "row 2: flight 'A': start is blank"),
         ("id,runway,start\nA,1,08:05\n", "pass the instance"),
+        ("id,runway,start_time\nA,1,0805\n", "pass the instance"),
         ('{"schedule": [{"id": "A", "runway": 1, "strat": 2}]}', "is 'strat' meant to be it?"),
         ('{"schedule": [{"id": "A", "runway": 1, "start": NaN}]}', "start must be a finite"),
         ('{"status": "infeasible", "schedule": null}', "its status is 'infeasible'"),
@@ -90,6 +91,7 @@ def test_starts_follow_the_instances_clock(tmp_path, evening, header, cells, sta
     ("header", "cells", "cause"),
     [
         ("start", "00:05", "may be on the next day"),
+        ("start,start_time", "23:55,23:58", "remove the wrong one"),
         ("start,start_time", "1435,23:58", "start is 23:55, but start_time is '23:58'"),
     ],
 )
