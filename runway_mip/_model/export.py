@@ -33,6 +33,7 @@ def write_model(
     form = _formulation(problem, textbook)
     # Pyomo takes a second to load, and only `environ` registers its writers.
     import pyomo.environ  # noqa: F401
+    from pyomo.opt import WriterFactory
 
     from runway_mip._model.build import build_model
 
@@ -48,8 +49,8 @@ def write_model(
     if suffix == ".mps":
         # Minimising is the default, and some readers do not know the section that says so.
         options["skip_objective_sense"] = True
-    model: Any = build_model(form)
-    model.write(str(path), format=suffix[1:], io_options=options)
+    write = WriterFactory(suffix[1:])
+    write(build_model(form), str(path), lambda capability: True, options)
 
 
 def safe_names(flight_ids: Sequence[str]) -> list[str]:

@@ -130,7 +130,10 @@ def _pieces_in_windows(problem: Problem) -> list[dict[str, Piece]]:
     touches = (whole.first <= latest + TOLERANCE) & (whole.last >= earliest - TOLERANCE)
     kept = touches if problem.banded else first < last
     direction = np.where(whole.slope < 0, -1, 1)
-    columns = (cheapest, direction, last - first, least, np.abs(whole.slope))
+    # Narrowing leaves a sliver of a very steep piece. Calling it flat can only lower the bound,
+    # and keeps its rate from dwarfing the others.
+    rate = np.where(last - first > TOLERANCE / 10, np.abs(whole.slope), 0.0)
+    columns = (cheapest, direction, last - first, least, rate)
     pieces: list[dict[str, Piece]] = [{} for _ in range(problem.size)]
     kept_columns = zip(*(column[kept].tolist() for column in columns), strict=True)
     for flight, fields in zip(np.nonzero(kept)[0], kept_columns, strict=True):

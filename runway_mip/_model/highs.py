@@ -67,7 +67,7 @@ class Solver:
         """
         highs, binaries = self._new_highs(), self._binaries
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
-        if self._columns[0].value is not None:
+        if all(column.value is not None for column in self._columns):
             start = highspy.HighsSolution()
             start.col_value = self._values()
             highs.setSolution(start)

@@ -19,7 +19,12 @@ def add_variables(model: Model, form: Formulation) -> None:
     earliest, latest = form.problem.release.tolist(), form.problem.latest.tolist()
     least_cost = (form.lone_cost / form.unit).tolist()
     flights = form.flights
-    model.start = pyo.Var(flights, bounds=lambda _, i: (earliest[i], max(earliest[i], latest[i])))
+    model.start = pyo.Var(
+        flights,
+        bounds=lambda _, i: (earliest[i], max(earliest[i], latest[i])),
+        # A start that is in no row never reaches the solver, and keeps this value.
+        initialize=lambda _, i: form.ideal.item(i),
+    )
     model.cost = pyo.Var(flights, bounds=lambda _, i: (least_cost[i], None))
 
     # Flight i leads flight j on a runway that they share.

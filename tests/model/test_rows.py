@@ -1,0 +1,117 @@
+"""Good schedules satisfy every row: the cuts are valid, and HiGHS takes the warm start."""
+
+import itertools
+import math
+
+import numpy as np
+import pyomo.core as pyo
+import pytest
+
+from heuristics.evaluation import flight_costs, is_feasible, plan_cost
+from heuristics.problem import Plan
+from heuristics.timing import time_order
+from runway_mip import Flight, Instance
+from runway_mip._model import highs
+from runway_mip._model.build import build_model
+from runway_mip._model.cuts import CUTS, forced_extra_costs
+from runway_mip._model.formulation import formulate
+from runway_mip._model.pairs import listed
+from runway_mip._model.warm_start import get_plan, set_plan
+from runway_mip._search.search import Options, Search
+from runway_mip._solving.arrays import to_problem
+from tests.random_instances import random_instance, random_rules
+
+
+def drawn(seed, runways=None):
+    rules = random_rules(seed // 2) if seed % 2 else ()
+    return to_problem(random_instance(seed, flights=6, runways=runways, rules=rules))
+
+
+def feasible_plans(problem, seed, most):
+    """Return plans in rough queue order on random runways, each timed optimally."""
+    rng = np.random.default_rng(seed)
+    orders = (np.argsort(problem.rank + rng.uniform(0, 4, problem.size)) for _ in range(30))
+    timed = (
+        time_order(problem, order, rng.integers(problem.runways, size=problem.size))
+        for order in orders
+    )
+    return list(itertools.islice((p for p in timed if p and is_feasible(problem, p)), most))
+
+
+def broken_rows(model):
+    rows = model.component_data_objects(pyo.Constraint)
+    return [row.name for row in rows if row.slack() < -1e-6]
+
+
+def test_every_plan_fits_the_model_built_around_it():
+    cut_rows = dict.fromkeys((cut.__name__ for cut in CUTS), 0)
+    for seed in range(120):
+        problem = drawn(seed)
+        for plan in feasible_plans(problem, seed, 3):
+            cost = plan_cost(problem, plan)
+            form = formulate(problem, cost, textbook=False)
+            model = build_model(form)
+            set_plan(model, form, plan)
+            assert broken_rows(model) == [], seed
+            assert model.total_cost() <= cost + 1e-6, seed
+            assert is_feasible(problem, get_plan(model, form)), seed
+            for name in cut_rows:
+                cut_rows[name] += len(model.component(name))
+    assert min(cut_rows.values()) > 100
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_two_starts_cost_less_than_the_pair_cut_says(seed):
+    form = formulate(drawn(seed), math.inf, textbook=True)
+    problem, extra = form.problem, forced_extra_costs(form)
+    grid = np.linspace(problem.release, np.maximum(problem.release, problem.latest), 200)
+    above_lone = np.array([flight_costs(problem, start) for start in grid]) - form.lone_cost
+    for i, j in listed(form.pairs.may_lead):
+        spaced = grid[:, j] - grid[:, i, None] >= form.pairs.spacing[i, j]
+        together = above_lone[:, i, None] + above_lone[:, j]
+        assert together[spaced].min(initial=math.inf) >= extra[i, j] - 1e-6
+
+
+def test_the_pair_cut_tells_early_rates_from_late():
+    first = Flight("a", (14, 14), duration=4, early=[(0, 1)], late=[(0, 7)])
+    second = Flight("b", (14, 14), duration=4, early=[(0, 5)], late=[(0, 3)])
+    form = formulate(to_problem(Instance([first, second])), math.inf, textbook=True)
+    assert forced_extra_costs(form).tolist() == [[0, 4 * 1], [4 * 5, 0]]
+
+
+def test_hard_windows_sort_pairs_into_w_v_and_u():
+    limits = {"a": (0, 3), "b": (2, 9), "c": (2, 9), "d": (20, 30)}
+    flights = [
+        Flight(name, (release, release), release=release, deadline=deadline, duration=2)
+        for name, (release, deadline) in limits.items()
+    ]
+    pairs = formulate(to_problem(Instance(flights)), math.inf, textbook=True).pairs
+    assert listed(pairs.settled) == [(0, 1), (0, 2)]
+    assert listed(pairs.may_lead) == [(1, 2), (2, 1)]
+    assert -pairs.lag[1, 2] == 7 - 2
+
+
+@pytest.mark.parametrize("runways", [1, 2, 3])
+def test_highs_accepts_the_warm_start(runways, monkeypatch):
+    # With no node to search, HiGHS can report only the solution that it was given.
+    monkeypatch.setitem(highs.OPTIONS, "mip_max_nodes", 0)
+    accepted = 0
+    for seed in range(25):
+        problem = drawn(seed, runways)
+        for plan in feasible_plans(problem, seed, 1):
+            plan = Plan(runways - 1 - plan.runway, plan.start)
+            form = formulate(problem, plan_cost(problem, plan), textbook=False)
+            if form.pairs.may_lead.any():
+                given, reported = first_solution(problem, form, plan)
+                assert reported == pytest.approx(given, abs=1e-6), seed
+                accepted += 1
+    assert accepted >= 10
+
+
+def first_solution(problem, form, plan):
+    model = build_model(form)
+    set_plan(model, form, plan)
+    given, reported = model.total_cost(), []
+    solver = highs.Solver(model, form, Search(problem, Options()), 1e-6)
+    solver.solve(lambda: reported.append(model.total_cost()), lambda bound: False)
+    return given, reported[0]
