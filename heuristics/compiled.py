@@ -24,5 +24,5 @@ def step(function: Function) -> Function:
     It gets no Python wrapper, which saves compile time, and counts no references, which
     would otherwise cost an atomic operation per array of a named tuple on every call.
     """
-    compiler = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-    return cast(Function, compiler(function))
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, njit(error_model="numpy", forceinline=True, **options)(function))

@@ -19,6 +19,7 @@ from runway_mip._exact.overload import overloaded_flights
 from runway_mip._exact.programme.moves import find_moves
 from runway_mip._exact.programme.sweep import READY_TIMES, SEGMENTS, Outcome, Programme, Sweep
 from runway_mip._exact.programme.tables import Tables
+from runway_mip._exact.programme.waits import find_waits, no_waits
 from runway_mip._exact.tick import common_tick
 from runway_mip._model.method import solve_model
 from runway_mip._search.pieces import cost_pieces
@@ -31,7 +32,6 @@ FIRST_WIDTH = 100
 _WIDENING = 4
 _ASCENT_STEPS = 100
 _MOST_READY_TIMES = 200
-_MOST_EARLY_TICKS = 2000
 # The model is quick up to about this many flights, so it need not wait for a bound.
 _FEW_FLIGHTS = 12
 
@@ -52,7 +52,7 @@ class Prover:
             flight_costs(problem, at) for at in (self._narrowed.release, self._narrowed.latest)
         ]
         self._ceiling = 1.01 * float(np.maximum(*at_limits).sum()) + 1.0
-        self._may_wait = bool(np.any(at_limits[0] > lone_costs(problem)))
+        self._waits = no_waits(problem.size)
 
     def steps(self) -> Iterator[str]:
         """Run the engines in turn, and yield the name of each after it has run."""
@@ -85,13 +85,15 @@ class Prover:
             return None
         if problem.runways == 1 and neighbours_suffice(gaps):
             return SEGMENTS
-        earliness = (ideal_starts(problem) - self._narrowed.release).max()
-        has_few_starts = not self._may_wait or (
-            self._tick is not None and earliness <= _MOST_EARLY_TICKS * self._tick
-        )
-        if has_few_starts and problem.runways * gaps.extra.shape[1] <= _MOST_READY_TIMES:
+        if problem.runways * gaps.extra.shape[1] <= _MOST_READY_TIMES and self._update_waits():
             return READY_TIMES
         return SEGMENTS if problem.runways == 1 else None
+
+    def _update_waits(self) -> bool:
+        """Find the waits within the present limits; return whether they are few enough."""
+        waits = find_waits(self._problem, self._narrowed, self._gaps, self._tick)
+        self._waits = waits or self._waits
+        return waits is not None
 
     def _bounded_sweeps(self, programme: Programme | None) -> Iterator[str]:
         """Raise the bound and widen the sweep in turn, for as long as either can help."""
@@ -108,10 +110,12 @@ class Prover:
                 yield "lagrangian"
             if programme is not None:
                 began = time.monotonic()
+                if programme is READY_TIMES:
+                    self._update_waits()
                 outcome = self._sweep(programme, completion, width)
                 yield programme.name
                 seconds = time.monotonic() - began
-                if programme is READY_TIMES and self._may_wait and seconds > 0.5:
+                if programme is READY_TIMES and len(self._waits.time) and seconds > 0.5:
                     # Trying every tick can swamp the programme where the model does well.
                     self._run_model(seconds)
                     yield "model"
@@ -140,12 +144,11 @@ class Prover:
         tables = Tables(
             pieces=self._pieces,
             gaps=self._gaps,
+            waits=self._waits,
             completion=completion,
             cutoff=self._cutoff(),
             banded=problem.banded,
             runways=min(problem.runways, problem.size),
-            tick=(self._tick or 0.0) if self._may_wait else 0.0,
-            tick_origin=float(problem.closes[0]),
         )
         moves = find_moves(problem, self._narrowed, self._gaps)
         sweep = Sweep(programme, tables, moves, self._search.should_stop)

@@ -7,6 +7,7 @@ from runway_mip._exact.gaps import find_gaps
 from runway_mip._exact.programme.moves import find_moves
 from runway_mip._exact.programme.sweep import READY_TIMES, SEGMENTS, Sweep
 from runway_mip._exact.programme.tables import Tables
+from runway_mip._exact.programme.waits import no_waits
 from runway_mip._search.pieces import cost_pieces
 from runway_mip._search.windows import lone_costs, narrow
 
@@ -17,6 +18,7 @@ def rehearse(problem: Problem) -> None:
     grid = lay_grid(narrowed, gaps, None)
     assert grid is not None
     completion = Lagrangian(narrowed, grid, lone_costs(problem)).tighten(cutoff)
-    tables = Tables(cost_pieces(problem), gaps, completion, cutoff, problem.banded, 1, 0.0, 0.0)
+    waits = no_waits(problem.size)
+    tables = Tables(cost_pieces(problem), gaps, waits, completion, cutoff, problem.banded, 1)
     for programme in (SEGMENTS, READY_TIMES):
         Sweep(programme, tables, find_moves(problem, narrowed, gaps), lambda: False).run(1)

@@ -30,14 +30,15 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 @functools.cache
 def warm_up(method: str) -> None:
-    """Run the method on a tiny instance, once in each process."""
+    """Run each kernel that the method may need on a tiny instance, once in each process."""
     flights = tuple(Flight(str(i), (4.0 + i % 2, 5.0), duration=1.0 + i) for i in range(3))
-    search = Search(to_problem(Instance(flights)), Options(iterations=10))
+    problem = to_problem(Instance(flights))
+    # `mip` explains an infeasible instance with the engines of `exact`.
+    proves = method in ("exact", "mip")
     with event.install_listener("numba:compile", _CompileNotice()):
-        METHODS[method](search)
-        # `mip` explains an infeasible instance with the engines of `exact`.
-        if method in ("exact", "mip"):
+        for heuristic in ("tabu", "anneal") if proves else (method,):
+            METHODS[heuristic](Search(problem, Options(iterations=10)))
+        if proves:
             from runway_mip._exact.rehearsal import rehearse
 
-            rehearse(search.problem)
-            METHODS["anneal"](Search(search.problem, search.options))
+            rehearse(problem)

@@ -4,9 +4,8 @@ A state is the set of flights served, in order of start. A label holds its cost 
 runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
 another if it costs no more and is ready no later everywhere.
 
-A flight starts as soon as it can, which is best where no flight gains by waiting. Otherwise it is
-also tried on every tick up to its window. The gaps of precedences are ignored; where they matter
-the result is still a lower bound, but its schedule may be infeasible.
+A flight starts as soon as it can, or at one of its `Waits`. The gaps of precedences are ignored;
+where they matter the result is still a lower bound, but its schedule may be infeasible.
 """
 
 import numpy as np
@@ -119,11 +118,9 @@ def _extend(
     release, last_start, yields_at = limits
     unpaid, wanted = waiting
     start = max(release, parent[runway + 1 + tables.gaps.entry[flight]])
-    if tables.tick:
-        ticks = np.ceil((start - TOLERANCE - tables.tick_origin) / tables.tick)
-        start = tables.tick_origin + ticks * tables.tick
+    wait, waits_end = tables.waits.first[flight], tables.waits.first[flight + 1]
     while start <= last_start + TOLERANCE and start < yields_at and not is_full(children):
-        cost, is_falling = _cost(tables.pieces, flight, start, tables.banded)
+        cost = _cost(tables.pieces, flight, start, tables.banded)
         draft = children.values[children.sizes[1]]
         draft[TIME], draft[LAST], draft[COST] = start, start, parent[COST] + cost
         draft[FLOOR] = draft[COST] + unpaid + _occupy(tables, parent, choice, wanted, draft)
@@ -132,23 +129,22 @@ def _extend(
             _sort_runways(draft, 1 + len(wanted))
             child = find_state(children, state, flight, 0, unpaid)
             _insert(children, child, (label, flight, int(parent[runway])), 1 + len(wanted))
-        if not (tables.tick and is_falling):
+        while wait < waits_end and tables.waits.time[wait] <= start + SAME_TIME:
+            wait += 1
+        if wait == waits_end:
             return
-        start += tables.tick
+        start = tables.waits.time[wait]
 
 
 @step
-def _cost(pieces: Pieces, flight: int, start: float, banded: bool) -> tuple[float, bool]:
-    """Return the flight's cost, and whether a later start would cost less."""
-    slack = TOLERANCE if banded else SAME_TIME
-    piece = 0
-    # On a boundary the cheaper piece holds: the next one while costs fall, and else this one.
-    while start > pieces.last[flight, piece] + (
-        -slack if pieces.slope[flight, piece] < 0 else slack
-    ):
-        piece += 1
-    slope = pieces.slope[flight, piece]
-    return pieces.value[flight, piece] + slope * (start - pieces.anchor[flight, piece]), slope < 0
+def _cost(pieces: Pieces, flight: int, start: float, banded: bool) -> float:
+    slack = TOLERANCE if banded else 0.0
+    cost = np.inf
+    for piece in range(pieces.count[flight]):
+        if pieces.first[flight, piece] - slack <= start <= pieces.last[flight, piece] + slack:
+            elapsed = start - pieces.anchor[flight, piece]
+            cost = min(cost, pieces.value[flight, piece] + pieces.slope[flight, piece] * elapsed)
+    return max(0.0, cost)
 
 
 @step

@@ -7,23 +7,20 @@ from heuristics.problem import Ints
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.layer import STATE, TIME, Layer
+from runway_mip._exact.programme.waits import Waits
 from runway_mip._search.pieces import Pieces
 
 
 class Tables(NamedTuple):
-    """A label that cannot lead to a cost below `cutoff` is dropped.
-
-    `tick` is 0 unless the programme must try each of the starts `tick_origin + k * tick`.
-    """
+    """A label that cannot lead to a cost below `cutoff` is dropped."""
 
     pieces: Pieces
     gaps: Gaps
+    waits: Waits
     completion: Completion
     cutoff: float
     banded: bool
     runways: int
-    tick: float
-    tick_origin: float
 
 
 @step
