@@ -13,7 +13,9 @@ from runway_mip._studies.bench import DEFAULT_METHODS, DEFAULT_SUITE
 def add_parser(subparsers: Any) -> None:
     """Add the command and its options."""
     summary = "compare methods, ours or yours, on many instances"
-    parser = subparsers.add_parser("bench", help=summary, description=summary)
+    parser = subparsers.add_parser(
+        "bench", help=summary, description=summary, usage="%(prog)s [PATH ...] [options]"
+    )
     parser.add_argument(
         "paths",
         nargs="*",

@@ -14,7 +14,9 @@ from runway_mip._solving.solve import default_threads
 def add_parser(subparsers: Any) -> None:
     """Add the command and its options."""
     summary = "show the saving that each limit on reordering leaves"
-    parser = subparsers.add_parser("shifts", help=summary, description=summary)
+    parser = subparsers.add_parser(
+        "shifts", help=summary, description=summary, usage="%(prog)s INSTANCE [options]"
+    )
     add = parser.add_argument
     add(
         "--limits",

@@ -60,8 +60,10 @@ def test_summary_keeps_optima_and_bounds_apart():
 
 
 def test_a_crash_counts_at_the_time_limit():
-    table = summary(comparable([record(status="error", seconds=None, time_limit=7.0)]))
-    assert table.frame["seconds"][0] == pytest.approx(7)
+    runs = [record("a", status="error", seconds=None, time_limit=7.0)]
+    assert math.isnan(summary(comparable(runs)).frame["seconds"][0])
+    runs.append(record("b", cost=1.0, seconds=1.0, time_limit=7.0))
+    assert summary(comparable(runs)).frame["seconds"][0] == pytest.approx(3)
 
 
 def test_runs_with_other_options_or_content_are_never_pooled():

@@ -120,6 +120,13 @@ def test_report_needs_no_solving(cli, folder):
     assert (folder / "c.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize("results", ["nothing.csv", ".", "mine.py"])
+def test_report_needs_stored_runs(cli, results):
+    code, _, err = cli("report", results)
+    assert code == 2
+    assert "cannot read the stored runs" in err
+
+
 def test_a_script_needs_no_main_guard(folder):
     shutil.copy("mine.py", "heuristics.py")
     script = "import runway_mip\nprint(*runway_mip.bench('example10', methods='fifo')['cost'])"

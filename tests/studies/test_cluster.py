@@ -47,14 +47,23 @@ def test_runs_survive_the_death_of_a_worker(folder, tmp_path_factory):
     wait_for(lambda: all(map(has_ended, descendants)))
 
 
-def test_no_scheduler_answers(cli, monkeypatch):
+@pytest.mark.parametrize("listens", [False, True])
+def test_no_scheduler_answers(cli, monkeypatch, listens):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if listens:
+            deaf.listen()
         code, _, err = cli(f"bench example10 --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
     assert (code, err.count("\n")) == (2, 1)
     assert "no Dask scheduler answers" in err
+
+
+def test_a_malformed_address(cli):
+    pytest.importorskip("distributed")
+    code, _, err = cli("bench example10 --scheduler tcp://127.0.0.1:port")
+    assert (code, err.count("\n")) == (2, 1)
 
 
 def test_the_extra_is_named_when_dask_is_missing(cli, monkeypatch):

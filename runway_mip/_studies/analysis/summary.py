@@ -86,8 +86,9 @@ def _summarise(method: Hashable, runs: pd.DataFrame, kinds: list[str]) -> dict[s
         gaps = runs.loc[runs["gap_to"].isin([kind]), "gap"]
         row[f"mean gap\nto {kind}"] = gaps.mean()
         row[f"worst gap\nto {kind}"] = gaps.max()
-    # A method must not look faster for crashing, though an unreadable file is not its fault.
-    crashed = (runs["status"] == "error") & runs["flights"].notna()
+    # A method must not look faster for crashing. An unreadable instance is not its fault, and a
+    # folder of schedules has no times at all.
+    crashed = (runs["status"] == "error") & runs["flights"].notna() & (runs["seconds"].count() > 0)
     seconds = runs["seconds"].mask(crashed, runs["time_limit"])
     return row | {"seconds": shifted_geometric_mean(seconds)}
 

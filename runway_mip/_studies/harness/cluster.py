@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
+import logging
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,8 +28,23 @@ _WORKERS = Workers()
 
 def run_on_cluster(runs: Sequence[Run], address: str) -> Iterator[Record]:
     """Yield each run's record as it finishes. Dask repeats the runs of a worker that dies."""
-    with _connect(address) as client:
+    with _without_tracebacks(), _connect(address) as client:
         yield from _gather(runs, client)
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask's client logs a page when it loses its scheduler, which we report in one line."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
 
 
 def _connect(address: str) -> Client:
@@ -37,10 +55,23 @@ def _connect(address: str) -> Client:
             "a scheduler needs Dask: install runway-mip with its extra, as runway-mip[cluster]"
         ) from None
     try:
+        # In a thread, since a notebook's own thread already runs an event loop.
+        with ThreadPoolExecutor() as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        cause = " ".join(str(error).split())
+    except Exception as error:
+        cause = " ".join(str(error).split())[:300] or f"nothing in {CONNECT_SECONDS:g} s"
         raise InputError(f"no Dask scheduler answers at {shown(address)}: {cause}") from None
+
+
+async def _greet(address: str) -> None:
+    """Try the address first: a client hangs on a malformed one, and on a silent listener."""
+    from distributed.comm.core import connect
+    from distributed.security import Security
+
+    security = Security().get_connection_args("client")  # type: ignore[no-untyped-call]
+    connection = await asyncio.wait_for(connect(address, **security), CONNECT_SECONDS)  # type: ignore[no-untyped-call]
+    await connection.close()
 
 
 def _gather(runs: Sequence[Run], client: Client) -> Iterator[Record]:

@@ -53,7 +53,8 @@ class Store:
 
 def journal_of(table: Path) -> Path:
     """Return where the runs of ``results.csv`` are kept: ``results.runs.jsonl``."""
-    return table if table.name.endswith(JOURNAL_SUFFIX) else table.with_suffix(JOURNAL_SUFFIX)
+    is_journal = table.name.endswith(JOURNAL_SUFFIX)
+    return table if is_journal else table.parent / (table.stem + JOURNAL_SUFFIX)
 
 
 def read_records(table: Path) -> list[Record]:
