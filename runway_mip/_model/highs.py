@@ -5,7 +5,9 @@ neither solutions nor bounds during a solve, cannot interrupt one, and take over
 """
 
 import math
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -25,11 +27,13 @@ OPTIONS: dict[str, Any] = {
     # that the start is optimal. Narrowing and dominance leave it little to find.
     "presolve": "off",
     # These slow the proof when the start is good, and cannot be interrupted.
+    "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+GRACE_SECONDS = 0.5
 _STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
 
 
@@ -72,27 +76,29 @@ class Solver:
             start.col_value = self._values()
             highs.setSolution(start)
 
+        abandoned = threading.Event()
+
         def report(values: Floats) -> None:
-            self._load(values)
-            on_solution()
+            if not abandoned.is_set():
+                self._load(values)
+                on_solution()
 
         highs.cbMipImprovingSolution += lambda event: report(event.data_out.mip_solution)
         highs.cbMipInterrupt += lambda event: event.interrupt(
-            on_bound(event.data_out.mip_dual_bound * self._unit)
+            abandoned.is_set() or on_bound(event.data_out.mip_dual_bound * self._unit)
         )
-        # HiGHS keeps its threads between solves, and then refuses another number of them.
-        highspy.Highs.resetGlobalScheduler(True)
-        highs.run()
 
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            report(highs.getSolution().col_value)
-        if status == highspy.HighsModelStatus.kInfeasible:
-            return Outcome(True, math.inf)
-        is_optimal = status == highspy.HighsModelStatus.kOptimal
-        if len(binaries) and (is_optimal or status in _STOPPED):
-            return Outcome(is_optimal, info.mip_dual_bound * self._unit)
-        return Outcome(is_optimal, info.objective_function_value * self._unit if is_optimal else 0)
+        def run() -> Outcome:
+            highs.run()
+            if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                report(highs.getSolution().col_value)
+            highspy.Highs.resetGlobalScheduler(True)
+            return self._outcome(highs)
+
+        try:
+            return _run_aside(run, self._search)
+        finally:
+            abandoned.set()
 
     def retime(self) -> bool:
         """Round the binaries, solve for the rest, and return whether that was possible."""
@@ -104,6 +110,15 @@ class Solver:
             return False
         self._load(highs.getSolution().col_value)
         return True
+
+    def _outcome(self, highs: Any) -> Outcome:
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome(True, math.inf)
+        is_optimal = status == highspy.HighsModelStatus.kOptimal
+        if len(self._binaries) and (is_optimal or status in _STOPPED):
+            return Outcome(is_optimal, info.mip_dual_bound * self._unit)
+        return Outcome(is_optimal, info.objective_function_value * self._unit if is_optimal else 0)
 
     def _new_highs(self) -> Any:
         highs = highspy.Highs()
@@ -125,6 +140,20 @@ class Solver:
     def _load(self, values: Floats) -> None:
         for column, value in zip(self._columns, (values + self._origin).tolist(), strict=True):
             column.set_value(value, skip_validation=True)
+
+
+def _run_aside(run: Callable[[], Outcome], search: Search) -> Outcome:
+    """Run HiGHS in a new thread, and stop waiting for it soon after the search's time is up.
+
+    Some of its steps look at neither the clock nor the callbacks for seconds. It also keeps a
+    pool of workers for each thread that calls it, and refuses to change a pool's size.
+    """
+    executor = ThreadPoolExecutor(1, thread_name_prefix="highs")
+    running = executor.submit(run)
+    executor.shutdown(wait=False)
+    while not running.done() and search.seconds_left() > 0:
+        wait([running], timeout=0.05)
+    return running.result() if wait([running], timeout=GRACE_SECONDS).done else Outcome(False, 0.0)
 
 
 def _linear_programme(compiled: Any, origin: Floats, unit: float) -> Any:

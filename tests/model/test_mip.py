@@ -1,6 +1,7 @@
 """The method as a user meets it, and what it does when HiGHS is wrong or is stopped."""
 
 import math
+import threading
 from dataclasses import replace
 
 import pytest
@@ -76,3 +77,18 @@ def test_a_bound_that_misses_the_plan_proves_no_optimum(bound, monkeypatch):
     solve_model(search)
     assert search.bound < search.cost == pytest.approx(40)
     assert "HiGHS" in search.reason
+
+
+def test_it_does_not_wait_for_a_highs_that_will_not_stop(monkeypatch):
+    search, released = example_search(), threading.Event()
+
+    def stuck(_):
+        search.options.cancelled.set()
+        released.wait(30)
+        released.set()
+
+    monkeypatch.setattr(highs.highspy.Highs, "run", stuck)
+    solve_model(search)
+    assert not released.is_set()
+    released.set()
+    assert search.bound < search.cost == pytest.approx(40)
