@@ -9,6 +9,7 @@ from heuristics.evaluation import flight_costs
 from heuristics.problem import Floats, restrict
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
+from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
 from runway_mip._model.variables import Model, Rows
 from runway_mip._search.pieces import cost_pieces
 
@@ -19,7 +20,7 @@ def pair_cost(model: Model, form: Formulation) -> Rows:
     At most one of the two leads, and then the pair pays at least what that order forces on it.
     A fractional δ switches eq. 28 off almost wholly, but pays its share here.
     """
-    extra = forced_extra_costs(form) / form.unit
+    extra = np.minimum(forced_extra_costs(form) / form.unit, LARGEST_COST_COEFFICIENT)
     lone = (form.lone_cost / form.unit).tolist()
     for i, j in listed(np.triu(extra + extra.T > 0)):
         forced = sum(extra.item(p) * model.leads[p] for p in ((i, j), (j, i)) if extra[p] > 0)

@@ -61,6 +61,7 @@ class Solver:
             ]
         )
         self._relaxation = _linear_programme(compiled, self._origin, form.unit)
+        self.largest_coefficient = float(np.abs(compiled.A.data).max(initial=0.0))
         self._unit, self._search, self._tolerance = form.unit, search, tolerance
 
     def solve(self, on_solution: Callable[[], None], on_bound: Callable[[float], bool]) -> Outcome:

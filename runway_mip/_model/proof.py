@@ -1,23 +1,16 @@
 """Solves the model, and believes of HiGHS's answer only what holds up."""
 
-import math
-from dataclasses import replace
-
 from heuristics.evaluation import start_order
 from heuristics.problem import TOLERANCE
 from heuristics.timing import time_order
 from runway_mip._model.build import build_model
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.highs import Outcome, Solver
+from runway_mip._model.scaling import LARGEST_TRUSTED_COEFFICIENT, MARGIN, scaled
 from runway_mip._model.variables import Model
 from runway_mip._model.warm_start import get_plan, set_plan
 from runway_mip._search.search import CLOSED_GAP, Search
 
-# HiGHS's tolerances are absolute. So costs are counted in a unit that makes the best plan
-# cost about this much, and every bound gives up MARGIN units, ten times those tolerances.
-SCALED_COST = 1e4
-MARGIN = 1e-5
-STEEPEST_SCALED_RATE = 1e9
 # A plan this much cheaper narrows the windows enough to pay for building the model again.
 REBUILD_BELOW = 0.5
 
@@ -28,36 +21,29 @@ def run_round(search: Search, form: Formulation, tolerance: float) -> bool:
     Returns whether it found so much cheaper a plan that the model is worth building again.
     """
     built_for = search.cost
-    form = replace(form, unit=unit_of_cost(form, built_for))
+    form = scaled(form, built_for)
     model = build_model(form, search.should_stop)
     if model is None:
         return False
     if search.plan is not None and not form.textbook:
         set_plan(model, form, search.plan)
+    solver = Solver(model, form, search, tolerance)
+    is_trusted = solver.largest_coefficient <= LARGEST_TRUSTED_COEFFICIENT
 
     def is_outdated() -> bool:
         return search.cost < REBUILD_BELOW * built_for
 
     def on_bound(bound: float) -> bool:
         # Only a finished round may close the search, once its answer has been looked at.
-        if 0 < bound < search.cost * (1 - 2 * CLOSED_GAP):
+        if is_trusted and 0 < bound < search.cost * (1 - 2 * CLOSED_GAP):
             search.prove(bound - MARGIN * form.unit)
         return search.should_stop() or (is_outdated() and not form.textbook)
 
-    solver = Solver(model, form, search, tolerance)
     outcome = solver.solve(lambda: _offer(search, form, model, solver), on_bound)
     on_bound(outcome.bound)
-    if _closes(search, form, outcome):
+    if is_trusted and _closes(search, form, outcome):
         search.prove(search.cost)
     return is_outdated()
-
-
-def unit_of_cost(form: Formulation, cost: float) -> float:
-    """Return the unit for a model whose best plan costs so much: a power of two, so exact."""
-    if cost == math.inf:
-        cost = form.lone_cost.sum() + form.steepest_rate * form.pairs.spacing.sum(axis=0).max()
-    unit = max(cost / SCALED_COST, form.steepest_rate / STEEPEST_SCALED_RATE)
-    return 2.0 ** math.floor(math.log2(unit)) if unit > 0 else 1.0
 
 
 def _closes(search: Search, form: Formulation, outcome: Outcome) -> bool:

@@ -59,9 +59,26 @@ def test_the_size_of_the_rates_changes_nothing(seed, factor):
 def test_a_far_flight_and_huge_deadlines_change_nothing(seed):
     instance, optimum = drawn(2 * seed)
     near = [replace(flight, deadline=flight.deadline or 1e9) for flight in instance.flights]
-    far = replace(near[0], id="far", window=(1e7, 1e7), release=0, deadline=1e9)
+    far = replace(near[0], id="far", window=(1e6, 1e6), release=0, deadline=1e9)
     problem = to_problem(replace(instance, flights=[*near, far]))
     assert proven_cost(problem, STARTS[seed % 3]) == pytest.approx(optimum, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(0, 60, 2))
+def test_rates_far_apart_give_no_wrong_proof(seed):
+    instance, _ = drawn(seed)
+    steep = replace(instance.flights[0], early=[(0, 1e9), (1, 2e9)], late=[(0, 1), (1, 1e9)])
+    problem = to_problem(replace(instance, flights=[steep, *instance.flights[1:]]))
+    searches = [Search(problem, Options(textbook=textbook)) for textbook in (False, True)]
+    for search in searches:
+        solve_model(search)
+    assert max(s.bound for s in searches) <= min(s.cost for s in searches) * (1 + 1e-7)
+
+
+@pytest.mark.parametrize(("seed", "flights"), [(1505, 4), (1595, 3)])
+def test_no_spacing_at_all_leaves_the_rates_a_sane_size(seed, flights):
+    instance = random_instance(seed, flights=flights, rules=random_rules(seed // 2), table="zeros")
+    assert proven_cost(to_problem(instance), "cold") == pytest.approx(brute_force(instance))
 
 
 @pytest.mark.parametrize("start", STARTS)
