@@ -1,0 +1,1 @@
+"""Measures speed, quality and memory against the project's targets. See README.md."""
