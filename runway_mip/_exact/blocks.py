@@ -11,10 +11,14 @@ import numpy as np
 
 from heuristics.evaluation import flight_costs, is_feasible
 from heuristics.problem import Plan, restrict
-from runway_mip._exact.prover import Prover, offer_retimed
+from runway_mip._exact.engines import offer_retimed
+from runway_mip._exact.prover import proof_steps
 from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
 from runway_mip._search.search import CLOSED_GAP, Search
 from runway_mip._search.windows import lone_costs
+
+# Most open blocks close at once, so a hard one need not keep time back for them all.
+_MOST_SHARES = 8
 
 
 @dataclass
@@ -67,8 +71,9 @@ class Blocks:
         return bool(self._open)
 
     def engines(self) -> dict[str, int]:
-        """Return how many blocks each engine has closed, and how many are open."""
-        return dict(Counter(block.closed_by or "open" for block in self._blocks))
+        """Count the blocks by the engine that closed them; of infeasible ones, if there are any."""
+        proven = [block for block in self._blocks if block.bound == math.inf] or self._blocks
+        return dict(Counter(block.closed_by or "open" for block in proven))
 
     def work(self, seconds: float) -> None:
         """Take steps on the blocks that have had the least time, for about so long."""
@@ -92,7 +97,7 @@ class Blocks:
         back = np.argsort(self._order)
         whole = Plan(self._plan.runway[back], self._plan.start[back])
         if not self._search.offer(whole) and len(clashes) and self._open:
-            offer_retimed(self._search, whole, self._search.seconds_left() / 20)
+            offer_retimed(self._search, whole)
         # An open block's plan may yet change, and with it the clash.
         is_proven = np.array([block.closed_by is not None for block in self._blocks])
         clashes = clashes[is_proven[clashes].all(axis=1)]
@@ -108,7 +113,7 @@ class Blocks:
         if self._search.plan is not None:
             runway, start = self._search.plan
             search.offer(Plan(runway[self._order[flights]], start[self._order[flights]]))
-        block.steps = block.steps or Prover(search, self._fair_share).steps()
+        block.steps = block.steps or proof_steps(search, self._fair_share)
         engine = next(block.steps, None)
         block.bound = search.bound or 0.0
         if search.plan is not None:
@@ -127,12 +132,11 @@ class Blocks:
         search.prove(block.bound)
         plan = Plan(self._plan.runway[flights], self._plan.start[flights])
         if not search.offer(plan):
-            offer_retimed(search, plan, self._fair_share() / 10)
+            offer_retimed(search, plan)
         return search
 
     def _fair_share(self) -> float:
-        waiting = sum(1 for block in self._open[:8] if not (block.closed_by or block.is_spent))
-        return self._search.seconds_left() / max(1, waiting)
+        return self._search.seconds_left() / max(1, min(len(self._open), _MOST_SHARES))
 
     def _in_block_order(self, plan: Plan) -> Plan:
         return Plan(plan.runway[self._order], plan.start[self._order])

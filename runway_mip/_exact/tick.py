@@ -3,6 +3,7 @@
 import numpy as np
 
 from heuristics.problem import BEGINS, Floats, Problem
+from runway_mip._search.windows import horizon
 
 # Covers four decimals, sixty-fourths, and seconds written in minutes or hours.
 _TICKS_PER_UNIT = 360_000
@@ -15,7 +16,9 @@ def common_tick(problem: Problem) -> float | None:
     differences of starts. Its vertices are sums of the limits, boundaries and spacings, so they
     lie on any grid that those do. Returns None if they share no grid.
     """
-    moments = np.concatenate([problem.release, problem.latest, problem.opens, problem.closes])
+    moments = np.concatenate([problem.release, problem.opens, problem.closes])
+    # A deadline that no useful schedule comes near is part of no vertex that matters.
+    moments = np.append(moments, problem.latest[problem.latest <= horizon(problem)[1]])
     return common_divisor(
         np.concatenate(
             [

@@ -6,6 +6,8 @@ from numbers import Integral, Real
 # Past this a double cannot tell apart two times that differ by the rules' tolerance.
 LARGEST_TIME = 8e9
 LARGEST_RATE = 1e12
+# People write a huge deadline to mean none.
+LARGEST_DEADLINE = 1e30
 
 
 class InputError(ValueError):

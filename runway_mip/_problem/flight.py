@@ -5,7 +5,14 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from runway_mip._problem.curves import Curve, as_curve
-from runway_mip._problem.errors import InputError, as_number, as_pair, as_text, shown
+from runway_mip._problem.errors import (
+    LARGEST_DEADLINE,
+    InputError,
+    as_number,
+    as_pair,
+    as_text,
+    shown,
+)
 
 
 @dataclass(frozen=True)
@@ -70,9 +77,10 @@ class Flight:
             "release": as_number(self.release, "release"),
             "duration": as_number(self.duration, "duration", least=0),
         }
-        for what, time in (("deadline", self.deadline), ("queued", self.queued)):
-            if time is not None:
-                parsed[what] = as_number(time, what)
+        if self.deadline is not None:
+            parsed["deadline"] = as_number(self.deadline, "deadline", largest=LARGEST_DEADLINE)
+        if self.queued is not None:
+            parsed["queued"] = as_number(self.queued, "queued")
         for what, curve in (("early", self.early), ("late", self.late)):
             if curve is not None:
                 parsed[what] = as_curve(curve, what)

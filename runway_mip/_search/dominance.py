@@ -71,12 +71,12 @@ def _steeper_from(
 ) -> float:
     """Walk back from `until` for as long as the urgent flight's cost rises the faster."""
     urgent, yielding = pair
-    mine, theirs = pieces.count[urgent] - 1, pieces.count[yielding] - 1
+    mine, theirs = pieces.used[urgent] - 1, pieces.used[yielding] - 1
     while pieces.first[urgent, mine] > until + 2 * TOLERANCE:
         mine -= 1
     while pieces.first[yielding, theirs] > until + 2 * TOLERANCE:
         theirs -= 1
-    since = np.inf
+    since: float = np.inf
     while since > -np.inf:
         lead = pieces.slope[urgent, mine] - pieces.slope[yielding, theirs]
         if lead < 0 or (lead == 0 and not wins_ties):

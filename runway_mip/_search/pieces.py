@@ -8,14 +8,14 @@ from heuristics.problem import BASE, BEGINS, RATE, Floats, Ints, Problem
 
 
 class Pieces(NamedTuple):
-    """Piece p of flight i is `[i, p]`, for p below `count[i]`, in order of time.
+    """Piece p of flight i is `[i, p]`, for p below `used[i]`, in order of time.
 
     From `first` to `last` the cost is `value + slope * (start - anchor)`. The pieces cover all
     times, whatever the hard limits, and none is empty. Where two banded pieces meet, the cheaper
-    holds. Past `count`, `first` and `last` are infinite.
+    holds. Past `used`, `first` and `last` are infinite.
     """
 
-    count: Ints
+    used: Ints
     first: Floats
     last: Floats
     slope: Floats
@@ -36,15 +36,15 @@ def cost_pieces(problem: Problem) -> Pieces:
     value = np.hstack([early[:, :, BASE], nothing, late[:, :, BASE]])
 
     is_real = first < last
-    count = is_real.sum(axis=1)
-    real_first = np.argsort(~is_real, axis=1, kind="stable")[:, : count.max(initial=1)]
+    used = is_real.sum(axis=1)
+    real_first = np.argsort(~is_real, axis=1, kind="stable")[:, : used.max(initial=1)]
     rows = np.arange(problem.size)[:, None]
 
     def packed(column: Floats, padding: float) -> Floats:
         return np.ascontiguousarray(np.where(is_real, column, padding)[rows, real_first])
 
     return Pieces(
-        count=count,
+        used=used,
         first=packed(first, np.inf),
         last=packed(last, np.inf),
         slope=packed(slope, 0.0),

@@ -24,7 +24,8 @@ def narrow(problem: Problem, cost_limit: float = math.inf) -> Problem:
 
     A release more than TOLERANCE past its `latest` proves that no schedule is that cheap.
     """
-    release, latest = _within_horizon(problem)
+    begins, ends = horizon(problem)
+    release, latest = np.maximum(problem.release, begins), np.minimum(problem.latest, ends)
     if math.isfinite(cost_limit):
         # Every other flight costs at least its lone cost, so this one has only the rest to spend.
         alone = lone_costs(problem)
@@ -42,8 +43,8 @@ def has_empty_window(problem: Problem) -> bool:
     return bool(np.any(problem.release > problem.latest + TOLERANCE))
 
 
-def _within_horizon(problem: Problem) -> tuple[Floats, Floats]:
-    """Bound the starts by the time that all the flights need, end to end.
+def horizon(problem: Problem) -> tuple[float, float]:
+    """Return two times between which some optimum starts every flight.
 
     After the last ideal start no cost falls, so closing up every wait that no spacing or
     precedence asks for costs nothing and keeps the order. The same holds, mirrored, before
@@ -53,10 +54,7 @@ def _within_horizon(problem: Problem) -> tuple[Floats, Floats]:
     np.maximum.at(reach, problem.arc_before, problem.arc_gap)
     all_may_start = ideal_starts(problem).max(initial=-np.inf)
     none_is_late = np.minimum(problem.closes, problem.latest).min(initial=all_may_start)
-    return (
-        np.maximum(problem.release, none_is_late - reach.sum()),
-        np.minimum(problem.latest, all_may_start + reach.sum()),
-    )
+    return float(none_is_late - reach.sum()), float(all_may_start + reach.sum())
 
 
 def _affordable_deviation(curves: Floats, allowance: Floats) -> Floats:

@@ -8,11 +8,15 @@ import numpy as np
 from heuristics.problem import BEGINS, NO_SHIFT_LIMIT, Floats, Ints, Plan, Problem
 from runway_mip._problem.classes import merge_alike
 from runway_mip._problem.curves import Curve, bands
+from runway_mip._problem.errors import LARGEST_TIME
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.flight import queue_time
-from runway_mip._problem.instance import Instance, queue_order
+from runway_mip._problem.instance import MOST_FLIGHTS, Instance, queue_order
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.schedule import Schedule, Slot
+
+# Later than the most flights, each with the longest spacing, can end.
+_OUT_OF_REACH = (MOST_FLIGHTS + 2) * LARGEST_TIME
 
 
 def local_origin(instance: Instance) -> float:
@@ -32,7 +36,8 @@ def to_problem(instance: Instance) -> Problem:
         return np.array(times, dtype=np.float64) - origin
 
     duration = np.array([flight.duration for flight in flights], dtype=np.float64)
-    deadlines = [math.inf if flight.deadline is None else flight.deadline for flight in flights]
+    deadline = local([math.inf if f.deadline is None else f.deadline for f in flights])
+    deadline[deadline > _OUT_OF_REACH] = math.inf
     group, separation = _separation_groups(instance)
     factors = np.array(cost_factors(instance))
     arcs = sorted(precedence_arcs(flights, instance.rules).items(), key=lambda arc: arc[0][1])
@@ -40,7 +45,7 @@ def to_problem(instance: Instance) -> Problem:
     max_shift = instance.rules.max_shift
     return Problem(
         release=local([flight.release for flight in flights]),
-        latest=local(deadlines) - duration,
+        latest=deadline - duration,
         opens=local([flight.window[0] for flight in flights]) - duration,
         closes=local([flight.window[1] for flight in flights]) - duration,
         queued=local([queue_time(flight) for flight in flights]),

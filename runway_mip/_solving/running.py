@@ -48,6 +48,7 @@ def run_method(
             METHODS[method](search)
         else:
             search.offer(to_plan(instance, Schedule(())))
+            search.prove(0.0)
         result = conclude(instance, method, search)
         if result.status == "infeasible":
             result = _with_conflict(result, instance, search)

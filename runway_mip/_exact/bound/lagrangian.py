@@ -8,10 +8,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.problem import TOLERANCE, Floats, Problem
+from heuristics.problem import Floats, Problem
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.bound.grid import Grid, cost_runs
 from runway_mip._exact.bound.paths import new_tables, shortest_path, usable_cells
+
+# The steps shorten after so many in a row that do not raise the bound.
+_PATIENCE = 10
 
 
 class Lagrangian:
@@ -44,20 +47,20 @@ class Lagrangian:
         for _ in range(steps):
             if self.bound >= target or self.has_stalled or should_stop():
                 return
-            length = self._direction @ self._direction
+            length = float(self._direction @ self._direction)
             trial = self.multipliers + self._pace * (target - self.bound) / length * self._direction
             bound, subgradient = self._evaluate(trial)
             change = subgradient - self._direction
-            shortest = -(self._direction @ change) / max(change @ change, 1e-18)
+            shortest = -float(self._direction @ change) / max(float(change @ change), 1e-18)
             if bound > self.bound:
                 self.bound, self.multipliers, self._failures = bound, trial, 0
                 if subgradient @ self._direction >= 0:
                     self._pace = min(2.0, self._pace * 1.5)
             else:
                 self._failures += 1
-                if self._failures % FAILS == 0:
+                if self._failures % _PATIENCE == 0:
                     self._pace *= 0.66
-            self._direction = self._direction + min(max(shortest, AMIN), AMAX) * change
+            self._direction = self._direction + min(max(shortest, 0.01), 0.1) * change
 
     def tighten(self, cutoff: float) -> Completion:
         """Drop the starts that force a cost above the cutoff, and return the bound on the rest.
@@ -85,9 +88,4 @@ class Lagrangian:
     def _evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         path, visits = shortest_path(self._grid, multipliers, self._tables)
         runways = self.narrowed.runways
-        return float(multipliers.sum() + runways * path), 1.0 - runways * visits
-
-
-FAILS = 10
-AMIN = 0.01
-AMAX = 0.1
+        return float(multipliers.sum() + runways * path), 1 - runways * visits.astype(np.float64)

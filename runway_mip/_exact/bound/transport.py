@@ -11,7 +11,7 @@ import numpy as np
 from heuristics.evaluation import flight_costs
 from heuristics.problem import Floats, Problem
 
-_MOST_COLUMNS = 120_000
+_MOST_COLUMNS = 50_000
 _BUCKETS_PER_FLIGHT = 2
 
 

@@ -120,7 +120,11 @@ def _extend(
     start = max(release, parent[runway + 1 + tables.gaps.entry[flight]])
     wait, waits_end = tables.waits.first[flight], tables.waits.first[flight + 1]
     while start <= last_start + TOLERANCE and start < yields_at and not is_full(children):
-        cost = _cost(tables.pieces, flight, start, tables.banded)
+        while wait < waits_end and tables.waits.time[wait] <= start + SAME_TIME:
+            wait += 1
+        next_start = tables.waits.time[wait] if wait < waits_end else np.inf
+        priced_at = next_start if tables.waits.are_intervals and wait < waits_end else start
+        cost = _cost(tables.pieces, flight, priced_at, tables.banded)
         draft = children.values[children.sizes[1]]
         draft[TIME], draft[LAST], draft[COST] = start, start, parent[COST] + cost
         draft[FLOOR] = draft[COST] + unpaid + _occupy(tables, parent, choice, wanted, draft)
@@ -129,18 +133,14 @@ def _extend(
             _sort_runways(draft, 1 + len(wanted))
             child = find_state(children, state, flight, 0, unpaid)
             _insert(children, child, (label, flight, int(parent[runway])), 1 + len(wanted))
-        while wait < waits_end and tables.waits.time[wait] <= start + SAME_TIME:
-            wait += 1
-        if wait == waits_end:
-            return
-        start = tables.waits.time[wait]
+        start = next_start
 
 
 @step
 def _cost(pieces: Pieces, flight: int, start: float, banded: bool) -> float:
     slack = TOLERANCE if banded else 0.0
     cost = np.inf
-    for piece in range(pieces.count[flight]):
+    for piece in range(pieces.used[flight]):
         if pieces.first[flight, piece] - slack <= start <= pieces.last[flight, piece] + slack:
             elapsed = start - pieces.anchor[flight, piece]
             cost = min(cost, pieces.value[flight, piece] + pieces.slope[flight, piece] * elapsed)

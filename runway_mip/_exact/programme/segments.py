@@ -100,7 +100,7 @@ def _extend(
     slack = TOLERANCE if tables.banded else 0.0
     # Up to the knee the flight pushes those before it earlier; past it, it merely waits.
     knee = parent[LAST] + extra
-    for piece in range(pieces.count[flight]):
+    for piece in range(pieces.used[flight]):
         if pieces.first[flight, piece] > until + slack:
             return
         if pieces.last[flight, piece] + slack < since:

@@ -46,6 +46,7 @@ SEGMENTS = Programme("segments", segments.first_label, segments.expand, segments
 READY_TIMES = Programme(
     "ready-times", ready_times.first_label, ready_times.expand, ready_times.starts_of
 )
+INTERVALS = READY_TIMES._replace(name="intervals")
 
 
 class Outcome(NamedTuple):
@@ -58,7 +59,7 @@ class Outcome(NamedTuple):
     bound
         No schedule costs less.
     is_complete
-        No label dropped for want of room could have done better, so a wider sweep would find nothing more.
+        No label dropped for want of room could have done better, so width is of no more use.
     is_out_of_memory
         A wider sweep would not fit.
     """

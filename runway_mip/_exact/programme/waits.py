@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.evaluation import flight_costs
 from heuristics.problem import TOLERANCE, Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps, neighbours_suffice
 from runway_mip._search.pieces import cost_pieces
@@ -11,18 +12,32 @@ from runway_mip._search.windows import ideal_starts
 
 _MOST_PER_FLIGHT = 1500
 _MOST_COMPARISONS = 2e7
+_INTERVALS = 64
 
 
 class Waits(NamedTuple):
-    """Flight j may wait for `time[first[j]:first[j + 1]]`, in rising order."""
+    """Flight j may wait for `time[first[j]:first[j + 1]]`, in rising order.
+
+    With `are_intervals`, each start stands for all those up to the next. It is priced at the next,
+    which is the cheapest of them, so the programme gives a lower bound and not an optimum.
+    """
 
     first: Ints
     time: Floats
+    are_intervals: bool = False
 
 
 def no_waits(flights: int) -> Waits:
     """Return the waits of flights that all start as soon as they can."""
     return Waits(np.zeros(flights + 1, dtype=np.int64), np.zeros(0))
+
+
+def interval_waits(narrowed: Problem) -> Waits:
+    """Return waits that cut each flight's early starts into equal intervals."""
+    since, until = narrowed.release, ideal_starts(narrowed)
+    is_early = flight_costs(narrowed, since) > flight_costs(narrowed, until)
+    ends = np.linspace(since[is_early], until[is_early], _INTERVALS + 1, axis=1)
+    return Waits(np.append(0, np.cumsum(is_early) * (_INTERVALS + 1)), ends.ravel(), True)
 
 
 def find_waits(problem: Problem, narrowed: Problem, gaps: Gaps, tick: float | None) -> Waits | None:
