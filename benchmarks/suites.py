@@ -60,8 +60,8 @@ def shifts(data: Path, scratch: Path) -> Iterator[Run]:
 
 def size(data: Path, scratch: Path) -> Iterator[Run]:
     """Start-up, the first run's compiling, and a day ten times as long as the thesis's."""
-    for flag in ("--help", "--version"):
-        yield Command(flag, (flag,), Target(wall_seconds=0.5))
+    for flag in ("help", "version"):
+        yield Command(flag, (f"--{flag}",), Target(wall_seconds=0.5))
 
     # What the first run takes beyond a later one is compiling.
     fill_cache("exact")

@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
+import runway_mip
 from benchmarks.peers import Answer
 from runway_mip import Flight, Instance, Rules, Slot
 from runway_mip._problem.curves import Curve
 from runway_mip._problem.instance import spacing
 
 WORKERS = 8
+# On 500 flights the full presolve takes much of the time before any search begins.
+LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+MOST_FLIGHTS_FOR_FULL_PRESOLVE = 50
 
 
 class _Landing(NamedTuple):
@@ -38,10 +42,14 @@ def solve(instance: Instance, time_limit: float) -> Answer:
     _add_no_overlap(model, instance, landings)
     _number_runways(model, landings[: 4 * instance.runways])
     scale = _add_objective(model, instance, landings)
+    _hint_fifo(model, instance, landings)
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
     solver.parameters.max_time_in_seconds = time_limit
+    if len(landings) > MOST_FLIGHTS_FOR_FULL_PRESOLVE:
+        for name, value in LIGHT_PRESOLVE.items():
+            setattr(solver.parameters, name, value)
     status = solver.status_name(solver.solve(model)).lower()
     if status not in ("optimal", "feasible"):
         return Answer(status, solver.wall_time)
@@ -123,6 +131,15 @@ def _add_objective(model: Any, instance: Instance, landings: list[_Landing]) -> 
     scale = math.lcm(*(rate.denominator for rate, _ in terms))
     model.minimize(sum(int(rate * scale) * deviation for rate, deviation in terms))
     return scale
+
+
+def _hint_fifo(model: Any, instance: Instance, landings: list[_Landing]) -> None:
+    """With no start, CP-SAT's schedules of the large cases cost many times the optimum."""
+    by_id = {landing.flight.id: landing for landing in landings}
+    for slot in runway_mip.solve(instance, "fifo").schedule or ():
+        model.add_hint(by_id[slot.id].start, round(slot.start))
+        for runway, uses in enumerate(by_id[slot.id].uses, start=1):
+            model.add_hint(uses, runway == slot.runway)
 
 
 def _rate(curve: Curve) -> Fraction:
