@@ -6,7 +6,7 @@ import re
 from importlib import metadata
 from pathlib import Path
 
-from runway_mip._solving.solve import usable_cores
+from runway_mip._solving.cores import usable_cores
 
 _PACKAGES = ("runway-mip", "highspy", "numba", "numpy", "ortools", "pyomo", "scipy")
 

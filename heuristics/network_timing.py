@@ -18,16 +18,16 @@ def time_network(
     earliest, latest = limits
     # The tolerance keeps the lower band open to a flight that is forced just past its boundary.
     flight, piece = np.nonzero(
-        (pieces.right >= earliest[:, None] - TOLERANCE)
-        & (pieces.left <= latest[:, None] + TOLERANCE)
+        (pieces.last >= earliest[:, None] - TOLERANCE)
+        & (pieces.first <= latest[:, None] + TOLERANCE)
     )
-    left, right, pivot, base, slope = (values[flight, piece] for values in pieces)
+    left, right, slope, anchor, value = (column[flight, piece] for column in pieces[1:])
     left, right = np.clip([left, right], earliest[flight], latest[flight])
     # Each start is counted from its own earliest, which keeps the coefficients small.
     waits = arcs._replace(gap=arcs.gap + earliest[arcs.before] - earliest[arcs.after])
     model = _model(flight, left - earliest[flight], right - left, waits)
     size, count = len(earliest), len(flight)
-    model.col_cost_ = np.concatenate([np.zeros(size), base + slope * (left - pivot), slope])
+    model.col_cost_ = np.concatenate([np.zeros(size), value + slope * (left - anchor), slope])
     if banded:
         kinds = [highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger]
         model.integrality_ = [kinds[0]] * size + [kinds[1]] * count + [kinds[0]] * count

@@ -1,24 +1,26 @@
-"""Each flight's cost as a function of its start, in straight pieces."""
+"""Each flight's cost as straight pieces over its start time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.problem import BASE, BEGINS, RATE, Floats, Problem
+from heuristics.problem import BASE, BEGINS, RATE, Floats, Ints, Problem
 
 
 class Pieces(NamedTuple):
-    """Arrays of `[flight, piece]`, from the earliest piece to the latest.
+    """Piece p of flight i is `[i, p]`, for p below `used[i]`, in order of time.
 
-    From `left` to `right` the cost is `base + slope * (start - pivot)`. The pieces of unused
-    bands lie at infinity.
+    From `first` to `last` the cost is `value + slope * (start - anchor)`. The pieces cover all
+    times, whatever the hard limits, and none is empty. Where two banded pieces meet, the cheaper
+    holds. Past `used`, `first` and `last` are infinite.
     """
 
-    left: Floats
-    right: Floats
-    pivot: Floats
-    base: Floats
+    used: Ints
+    first: Floats
+    last: Floats
     slope: Floats
+    anchor: Floats
+    value: Floats
 
 
 def corners(problem: Problem) -> Floats:
@@ -30,16 +32,29 @@ def corners(problem: Problem) -> Floats:
 
 def cost_pieces(problem: Problem) -> Pieces:
     """Return the early bands, the free window and the late bands of every flight."""
-    bends = corners(problem)
-    zero, endless = np.zeros((problem.size, 1)), np.full((problem.size, 1), np.inf)
     early, late = problem.early[:, ::-1], problem.late
-    window = early.shape[1]
+    nothing, for_ever = np.zeros((problem.size, 1)), np.full((problem.size, 1), np.inf)
+    bends = corners(problem)
+    first, last = np.hstack([-for_ever, bends]), np.hstack([bends, for_ever])
+    slope = np.hstack([-early[:, :, RATE], nothing, late[:, :, RATE]])
+    anchor = np.insert(bends, early.shape[1], problem.opens, axis=1)
+    value = np.hstack([early[:, :, BASE], nothing, late[:, :, BASE]])
+
+    is_real = first < last
+    used = is_real.sum(axis=1)
+    real_first = np.argsort(~is_real, axis=1, kind="stable")[:, : used.max(initial=1)]
+    rows = np.arange(problem.size)[:, None]
+
+    def packed(column: Floats, padding: float) -> Floats:
+        return np.ascontiguousarray(np.where(is_real, column, padding)[rows, real_first])
+
     return Pieces(
-        left=np.hstack([-endless, bends]),
-        right=np.hstack([bends, endless]),
-        pivot=np.hstack([bends[:, :window], zero, bends[:, window:]]),
-        base=np.hstack([early[:, :, BASE], zero, late[:, :, BASE]]),
-        slope=np.hstack([-early[:, :, RATE], zero, late[:, :, RATE]]),
+        used=used,
+        first=packed(first, np.inf),
+        last=packed(last, np.inf),
+        slope=packed(slope, 0.0),
+        anchor=packed(anchor, 0.0),
+        value=packed(value, 0.0),
     )
 
 

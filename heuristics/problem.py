@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 TOLERANCE = 1e-6
+# Sums of times may round to just outside a window, which is still on time.
+_ROUNDING = 1e-9
 NO_SHIFT_LIMIT = -1
 # The last axis of `Problem.early` and `Problem.late`.
 BEGINS, RATE, BASE = 0, 1, 2
@@ -95,9 +97,9 @@ def spacing(problem: Problem, leader: int, follower: int) -> float:
 @step
 def cost_at(problem: Problem, flight: int, start: float) -> float:
     """Return what the flight costs if it starts then."""
-    if start > problem.closes[flight]:
+    if start > problem.closes[flight] + _ROUNDING:
         return _price(problem.late, flight, start - problem.closes[flight], problem.banded)
-    if start < problem.opens[flight]:
+    if start < problem.opens[flight] - _ROUNDING:
         return _price(problem.early, flight, problem.opens[flight] - start, problem.banded)
     return 0.0
 

@@ -18,7 +18,7 @@ from heuristics.problem import Plan
 from runway_mip import Instance, Schedule
 from runway_mip._model.export import write_model
 from runway_mip._solving.arrays import to_problem, to_schedule
-from runway_mip._solving.solve import default_threads
+from runway_mip._solving.cores import default_threads
 
 # The default gap of 1e-4 is looser than what we call optimal.
 OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-6, "threads": default_threads()}

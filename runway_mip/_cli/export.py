@@ -30,7 +30,10 @@ def run(args: argparse.Namespace) -> int:
 
     from runway_mip._model.export import write_model
     from runway_mip._solving.arrays import to_problem
+    from runway_mip._solving.warm_up import warm_up
 
+    # The model's windows are narrowed by a short tabu search.
+    warm_up("tabu")
     flight_ids = [flight.id for flight in instance.flights]
     with whole_file(args.output) as draft:
         write_model(to_problem(instance), flight_ids, draft, textbook=args.textbook)

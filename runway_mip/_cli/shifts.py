@@ -8,7 +8,7 @@ from runway_mip._cli.options import add_instance_arguments, input_paths, named_i
 from runway_mip._cli.report import add_summary_option, check_outputs, show_tables, warn_of_failures
 from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._problem.errors import InputError
-from runway_mip._solving.solve import default_threads
+from runway_mip._solving.cores import default_threads
 
 
 def add_parser(subparsers: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from runway_mip._cli.lists import names
 from runway_mip._cli.report import add_summary_option, check_outputs, show_tables, warn_of_failures
 from runway_mip._cli.running import add_harness_options, harness_from, perform
-from runway_mip._solving.solve import default_threads
+from runway_mip._solving.cores import default_threads
 
 
 def add_parser(subparsers: Any) -> None:

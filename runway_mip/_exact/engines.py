@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from heuristics.evaluation import flight_costs, start_order
+from heuristics.pieces import cost_pieces
 from heuristics.problem import Plan
 from heuristics.tabu import tabu_search
 from heuristics.timing import time_order
@@ -20,7 +21,6 @@ from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.waits import find_waits, interval_waits, no_waits
 from runway_mip._exact.tick import common_tick
 from runway_mip._model.method import solve_model
-from runway_mip._search.pieces import cost_pieces
 from runway_mip._search.search import Search
 from runway_mip._search.windows import has_empty_window, ideal_starts, lone_costs, narrow
 

@@ -6,12 +6,12 @@ from itertools import permutations
 import numpy as np
 
 from heuristics.evaluation import flight_costs
+from heuristics.pieces import cost_pieces
 from heuristics.problem import Floats, restrict
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
 from runway_mip._model.variables import Model, Rows
-from runway_mip._search.pieces import cost_pieces
 
 
 def pair_cost(model: Model, form: Formulation) -> Rows:

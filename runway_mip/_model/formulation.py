@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.pieces import cost_pieces
 from heuristics.problem import TOLERANCE, Floats, Problem
 from runway_mip._model.pairs import Mask, Pairs, find_pairs
 from runway_mip._search.dominance import fixed_orders
-from runway_mip._search.pieces import cost_pieces
 from runway_mip._search.windows import ideal_starts, lone_costs, narrow
 
 # Past this the square arrays of pairs alone take seconds to fill.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import fsum, inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from runway_mip._problem.curves import TOLERANCE
 from runway_mip._problem.errors import InputError, shown
@@ -73,7 +73,7 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
     """List every rule that the schedule breaks, and recompute its cost."""
     if not isinstance(instance, Instance):
         raise InputError(f"check needs an Instance, such as read() gives, not {shown(instance)}")
-    slots = Schedule(tuple(schedule)).slots
+    slots = Schedule(cast("tuple[Slot, ...]", schedule)).slots
     first_slot = {slot.id: slot for slot in reversed(slots)}
     placed = sorted(
         _Placed(slot.start, position, slot.runway, flight)

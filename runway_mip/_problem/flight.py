@@ -96,5 +96,5 @@ def deviation(flight: Flight, finish: float) -> float:
     """Return how far outside its window the flight finishes."""
     opens, closes = flight.window
     outside = max(opens - finish, finish - closes)
-    # (closes - duration) + duration may round to just past closes, which is still on time.
-    return outside if outside > 2 * math.ulp(max(abs(finish), flight.duration)) else 0.0
+    # Sums of times may round to just outside the window, which is still on time.
+    return outside if outside > max(1e-9, 2 * math.ulp(finish)) else 0.0

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.compiled import kernel, step
+from heuristics.pieces import Pieces, cost_pieces
 from heuristics.problem import NO_SHIFT_LIMIT, TOLERANCE, Floats, Ints, Problem
-from runway_mip._search.pieces import Pieces, cost_pieces
 
 
 def yield_times(problem: Problem, narrowed: Problem) -> Floats:

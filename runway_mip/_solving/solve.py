@@ -1,6 +1,5 @@
 """The entry point."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ from runway_mip._problem.checker import check
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._solving.cores import default_threads
 from runway_mip._solving.methods import find_method
 from runway_mip._solving.result import Progress, Result
 
@@ -79,16 +79,6 @@ def solve(
 
     options = Options(seed=seed, threads=threads, iterations=iterations, textbook=textbook)
     return run_method(instance, method, time_limit, options, start_from, on_progress)
-
-
-def usable_cores() -> int:
-    """Return how many cores this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def default_threads() -> int:
-    """Return two if there are two cores: one for the proof and one for the heuristics."""
-    return min(2, usable_cores())
 
 
 def _complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:

@@ -2,43 +2,83 @@
 
 import functools
 import logging
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 from numba.core import event
 
+from heuristics.problem import Problem
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
 from runway_mip._search.search import Options, Search
 from runway_mip._solving.arrays import to_problem
+from runway_mip._solving.cores import usable_cores
 from runway_mip._solving.methods import METHODS
 
 _LOG = logging.getLogger("runway_mip")
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says once that compiling has begun. Loading from the cache raises no such event."""
-
-    given = False
-
-    def on_start(self, _: object) -> None:
-        if not _CompileNotice.given:
-            _CompileNotice.given = True
-            _LOG.warning("Compiling the solver, which takes up to 30 s on the first run only.")
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
 @functools.cache
 def warm_up(method: str) -> None:
     """Run each kernel that the method may need on a tiny instance, once in each process."""
-    flights = tuple(Flight(str(i), (4.0 + i % 2, 5.0), duration=1.0 + i) for i in range(3))
-    problem = to_problem(Instance(flights))
     # `mip` explains an infeasible instance with the engines of `exact`.
     proves = method in ("exact", "mip")
-    with event.install_listener("numba:compile", _CompileNotice()):
-        for heuristic in ("tabu", "anneal") if proves else (method,):
-            METHODS[heuristic](Search(problem, Options(iterations=10)))
+    with _on_first_compile(_give_notice):
+        with ExitStack() as meanwhile:
+            if proves and usable_cores() > 1:
+                start = functools.partial(meanwhile.enter_context, _compiling_engines())
+                meanwhile.enter_context(_on_first_compile(start))
+            for heuristic in ("tabu", "anneal") if proves else (method,):
+                METHODS[heuristic](Search(_tiny_problem(), Options(iterations=10)))
         if proves:
-            from runway_mip._exact.rehearsal import rehearse
+            warm_up_engines()
 
-            rehearse(problem)
+
+def warm_up_engines() -> None:
+    """Compile or load the engines of `exact`."""
+    from runway_mip._exact.rehearsal import rehearse
+
+    rehearse(_tiny_problem())
+
+
+def _tiny_problem() -> Problem:
+    flights = tuple(Flight(str(i), (4.0 + i % 2, 5.0), duration=1.0 + i) for i in range(3))
+    return to_problem(Instance(flights))
+
+
+@functools.cache
+def _give_notice() -> None:
+    _LOG.warning("Compiling the solver, which takes up to 30 s on the first run only.")
+
+
+@contextmanager
+def _compiling_engines() -> Iterator[None]:
+    """Fill the engines' cache on a second core. If that fails, this process compiles them."""
+    code = f"import sys; sys.path = sys.argv[1:]; import {__name__} as me; me.warm_up_engines()"
+    quiet = subprocess.DEVNULL
+    with ExitStack() as until_it_ends:
+        with suppress(OSError):
+            command = [sys.executable, "-c", code, *map(str, sys.path)]
+            until_it_ends.enter_context(
+                subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            )
+        yield
+
+
+@contextmanager
+def _on_first_compile(action: Callable[[], object]) -> Iterator[None]:
+    """Act when compiling begins. Loading from the cache is not compiling."""
+    pending = [action]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

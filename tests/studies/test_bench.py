@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from runway_mip import InputError, Rules, Slot, bench, check, read, simulate, write
-from runway_mip._solving.solve import usable_cores
+from runway_mip._solving.cores import usable_cores
 from runway_mip._studies.harness.cases import find_cases
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.pieces import cost_pieces
 from heuristics.problem import TOLERANCE, Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps, distinct_rows
 from runway_mip._exact.tick import common_divisor
-from runway_mip._search.pieces import cost_pieces
 
 # Limits on one shortest path: the (flight, cell) pairs priced, and the arcs relaxed.
 _MOST_PRICES = 1e8

@@ -11,6 +11,7 @@ where they matter the result is still a lower bound, but its schedule may be inf
 import numpy as np
 
 from heuristics.compiled import kernel, step
+from heuristics.pieces import Pieces
 from heuristics.problem import TOLERANCE, Floats, Ints
 from runway_mip._exact.bound.completion import path_from
 from runway_mip._exact.programme.layer import (
@@ -36,11 +37,12 @@ from runway_mip._exact.programme.layer import (
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
 from runway_mip._exact.programme.tables import Tables, group_from
-from runway_mip._search.pieces import Pieces
 
 # From OWN on, a label has a row for each runway: its number, then a ready time for each entry.
 # The rows are sorted, so that labels that differ only in the runways' numbers can be compared.
 _NEVER = 1e15
+# Keeping a beaten label is harmless, while comparing every pair could take for ever.
+_MOST_RIVALS = 500
 
 
 def first_label(tables: Tables, start: float) -> Floats:
@@ -186,7 +188,9 @@ def _insert(layer: Layer, state: int, origin: tuple[int, int, int], stride: int)
     """Keep the draft unless a label of its state beats it, and drop those that it beats."""
     draft = layer.values[layer.sizes[1]]
     label, previous = layer.states[state, HEAD], NONE
-    while label != NONE:
+    for _ in range(_MOST_RIVALS):
+        if label == NONE:
+            break
         if _beats(layer.values[label], draft, stride):
             return
         if _beats(draft, layer.values[label], stride):

@@ -1,6 +1,7 @@
 """Runs a programme layer by layer, within limits on width, memory and time."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -29,7 +30,8 @@ from runway_mip._exact.programme.tables import Tables
 # Two layers and the history are in memory at once.
 _LAYER_BYTES = 350e6
 _HISTORY_BYTES = 400e6
-_LABELS_BETWEEN_CLOCKS = 512
+_LARGEST_BATCH = 1024
+_BATCH_SECONDS = 0.03
 _STEP = np.dtype([("parent", "i4"), ("flight", "i4"), ("runway", "i1"), ("last", "f8")])
 
 
@@ -90,6 +92,7 @@ class Sweep:
         self._dropped_floor = math.inf
         self._is_out_of_memory = False
         self._growth = 16
+        self._batch = 16
 
     def run(self, width: int, *, gives_up: bool = False) -> Outcome:
         """Sweep all layers; with `gives_up`, stop as soon as one is too wide."""
@@ -142,15 +145,10 @@ class Sweep:
         capacity = self._growth * len(labels) + 512
         while True:
             children = new_layer(min(capacity, self._room), self._size, len(self._first_label))
-            for first in range(0, len(labels), _LABELS_BETWEEN_CLOCKS):
-                if self._should_stop():
-                    return None
-                batch = labels[first : first + _LABELS_BETWEEN_CLOCKS]
-                if not self._programme.expand(
-                    self._tables, self._moves, parents, batch, place, children
-                ):
-                    break
-            else:
+            has_room = self._fill(children, parents, labels, place)
+            if self._should_stop():
+                return None
+            if has_room:
                 made = children.links[: children.sizes[1]]
                 made[:, PARENT] = places[made[:, PARENT]]
                 self._growth = 4 + 2 * len(made) // len(labels)
@@ -161,6 +159,21 @@ class Sweep:
                     return None
                 labels = self._best(parents, labels, len(labels) // 2)
             capacity *= 4
+
+    def _fill(self, children: Layer, parents: Layer, labels: Ints, place: int) -> bool:
+        """Expand the labels in batches short enough to watch the clock; say if there was room."""
+        while len(labels) and not self._should_stop():
+            batch, labels = labels[: self._batch], labels[self._batch :]
+            began = time.monotonic()
+            if not self._programme.expand(
+                self._tables, self._moves, parents, batch, place, children
+            ):
+                return False
+            if time.monotonic() - began > _BATCH_SECONDS:
+                self._batch = len(batch) // 4 + 1
+            else:
+                self._batch = max(self._batch, min(2 * len(batch), _LARGEST_BATCH))
+        return True
 
     def _abandon(self, layer: Layer, labels: Ints) -> Outcome:
         self._drop(layer, labels)

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from heuristics.compiled import step
+from heuristics.pieces import Pieces
 from heuristics.problem import Ints
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.layer import STATE, TIME, Layer
 from runway_mip._exact.programme.waits import Waits
-from runway_mip._search.pieces import Pieces
 
 
 class Tables(NamedTuple):

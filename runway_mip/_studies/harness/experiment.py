@@ -8,7 +8,7 @@ from pathlib import Path
 
 from runway_mip._files.messages import LOG
 from runway_mip._problem.errors import InputError, as_count, as_text
-from runway_mip._solving.solve import default_threads, usable_cores
+from runway_mip._solving.cores import default_threads, usable_cores
 from runway_mip._studies.harness.cluster import run_on_cluster
 from runway_mip._studies.harness.methods import resolve_method
 from runway_mip._studies.harness.own_schedules import judge_file

@@ -1,0 +1,94 @@
+"""The whole method against brute force, the model, and known optima."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from heuristics.fifo import fifo
+from runway_mip import Rules, read, solve
+from runway_mip._exact import blocks, driver, prover
+from runway_mip._exact.splitting import block_order
+from tests.brute_force import brute_force
+from tests.random_instances import random_instance, random_rules
+from tests.shared_data import shared_file
+from tests.solved_cases import feasible_cases, solved_cases
+
+
+@pytest.fixture(params=["as shipped", "from single flights", "on narrow sweeps"])
+def route(request, monkeypatch):
+    """Without tabu search, the engines and the merging must find the optimum themselves."""
+    if request.param != "as shipped":
+        monkeypatch.setattr(driver, "tabu_search", lambda problem, *_: fifo(problem))
+    if request.param == "from single flights":
+        monkeypatch.setattr(blocks, "first_cuts", lambda problem, _: np.arange(problem.size + 1))
+    if request.param == "on narrow sweeps":
+        monkeypatch.setattr(prover, "PLAIN_WIDTH", 0)
+        monkeypatch.setattr(prover, "FIRST_WIDTH", 1)
+
+
+def test_agrees_with_brute_force(route):
+    engines = Counter()
+    for case in solved_cases():
+        result = solve(case.instance, threads=1)
+        if case.optimum == math.inf:
+            assert result.status == "infeasible", case.seed
+        else:
+            assert result.status == "optimal", case.seed
+            assert case.is_optimum(result.cost), case.seed
+        assert all(case.allows(step.bound or 0) for step in result.progress), case.seed
+        engines.update(result.engines)
+    assert {"limits", "segments", "ready-times", "model"} <= set(engines)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_agrees_with_the_model(seed):
+    rules = random_rules(seed) if seed % 2 else ()
+    instance = random_instance(1000 + seed, flights=8, rules=rules)
+    if seed % 4:
+        instance = replace(instance, flights=[replace(f, deadline=None) for f in instance.flights])
+    exact, model = solve(instance), solve(instance, "mip")
+    assert exact.status == model.status
+    assert exact.status in ("optimal", "infeasible")
+    assert (exact.cost or 0) == pytest.approx(model.cost or 0, rel=2e-6)
+
+
+def test_the_optima_of_two_blocks_sum_to_a_lower_bound():
+    # Fair factors belong to the whole instance, so its parts have no instance of their own.
+    for case in [case for case in feasible_cases() if not case.instance.rules.fair][::2]:
+        order, total = block_order(case.problem), 0
+        for part in (order[:2], order[2:]):
+            flights = [case.instance.flights[position] for position in sorted(part)]
+            ids = {flight.id for flight in flights}
+            inside = [p for p in case.instance.rules.precedences if {p.before, p.after} <= ids]
+            rules = replace(case.instance.rules, precedences=inside)
+            total += brute_force(replace(case.instance, flights=flights, rules=rules))
+        assert case.allows(total), case.seed
+
+
+@pytest.mark.parametrize(
+    ("name", "runways", "optimum"),
+    [
+        ("orlib/airland5.txt", 2, 650),
+        ("orlib/airland8.txt", 1, 1950),
+        ("orlib/airland10.txt", 1, 12292.2),
+        ("orlib/airland12.txt", 3, 221.97),
+        ("linate/fpt02.json", 1, 293),
+        ("orly/orly-15-50.json", 1, 30480.75),
+        ("mixed/mixed-30-3.json", 2, 1272),
+    ],
+)
+def test_proves_the_known_optima(name, runways, optimum):
+    result = solve(read(shared_file(name)), runways=runways, time_limit=300)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
+
+
+def test_proves_the_thesis_day_under_a_shift_limit():
+    day = read("aicm-day")
+    results = [solve(replace(day, rules=Rules(max_shift=limit))) for limit in range(4)]
+    assert {result.status for result in results} == {"optimal"}
+    costs = [result.cost for result in results]
+    assert costs[0] == pytest.approx(solve(day, "fifo").cost)
+    assert costs == sorted(set(costs), reverse=True)

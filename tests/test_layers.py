@@ -1,0 +1,50 @@
+"""Imports run one way."""
+
+import ast
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# Each may import only those after it.
+LAYERS = [
+    "runway_mip._cli",
+    "runway_mip._studies",
+    "runway_mip._reports",
+    "runway_mip._files",
+    "runway_mip._solving",
+    "runway_mip._exact",
+    "runway_mip._model",
+    "runway_mip._search",
+    "heuristics",
+]
+
+
+def imports_of(package):
+    modules = set()
+    for path in (ROOT / package.replace(".", "/")).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                modules.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                modules.add(node.module)
+    assert modules
+    return modules
+
+
+def among(modules, packages):
+    return {module for module in modules if module.startswith(tuple(packages))}
+
+
+def test_no_layer_imports_one_above_it():
+    for depth, layer in enumerate(LAYERS):
+        assert not among(imports_of(layer), LAYERS[:depth]), layer
+
+
+def test_the_heuristics_and_the_problem_stand_alone():
+    assert not among(imports_of("heuristics"), ["runway_mip"])
+    assert not among(imports_of("runway_mip._problem"), [*LAYERS, "numba", "highspy"])
+
+
+def test_only_the_model_imports_pyomo():
+    assert [layer for layer in LAYERS if among(imports_of(layer), ["pyomo"])] == [
+        "runway_mip._model"
+    ]
