@@ -15,7 +15,7 @@ from runway_mip._exact.bound.lagrangian import Lagrangian
 from runway_mip._exact.bound.transport import transport_multipliers
 from runway_mip._exact.gaps import find_gaps, has_sequence, neighbours_suffice
 from runway_mip._exact.overload import overloaded_flights
-from runway_mip._exact.programme.moves import find_moves
+from runway_mip._exact.programme.moves import MOST_FLIGHTS_COMPARED, find_moves
 from runway_mip._exact.programme.sweep import INTERVALS, READY_TIMES, SEGMENTS, Programme, Sweep
 from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.waits import find_waits, interval_waits, no_waits
@@ -25,6 +25,8 @@ from runway_mip._search.search import Search
 from runway_mip._search.windows import has_empty_window, ideal_starts, lone_costs, narrow
 
 _MOST_READY_TIMES = 200
+# Steps on a coarse grid are cheap, and their multipliers serve a finer one almost as well.
+_FIRST_EFFORT, _LAST_EFFORT = 2e6, 6e7
 _SEED_SECONDS_PER_FLIGHT = 0.002
 # Schedules that only tie with the best one are not looked for.
 _TIE = 1e-9
@@ -43,6 +45,7 @@ class Engines:
         self._waits = no_waits(problem.size)
         self._completion = lone_completion(problem, self._gaps)
         self._spent: set[Programme] = set()
+        self._effort = _FIRST_EFFORT
         self._lagrangian: Lagrangian | None = None
         limits = (self._narrowed.release, self._narrowed.latest)
         dearest = np.maximum(*(flight_costs(problem, start) for start in limits))
@@ -51,7 +54,9 @@ class Engines:
     @property
     def can_ascend(self) -> bool:
         """Whether the Lagrangian bound exists and may still rise."""
-        return self._lagrangian is not None and not self._lagrangian.has_stalled
+        if self._lagrangian is None:
+            return False
+        return self._effort < _LAST_EFFORT or not self._lagrangian.has_stalled
 
     @property
     def has_waits(self) -> bool:
@@ -70,7 +75,8 @@ class Engines:
     def choose_programme(self) -> Programme | None:
         """Return the best programme for the block's present limits, of those not yet spent."""
         problem, gaps = self._problem, self._gaps
-        if not has_sequence(gaps):
+        is_too_long = problem.size > MOST_FLIGHTS_COMPARED and not problem.has_order_rules
+        if is_too_long or not has_sequence(gaps):
             return None
         choices = [SEGMENTS] if problem.runways == 1 else []
         has_room = problem.runways * gaps.extra.shape[1] <= _MOST_READY_TIMES
@@ -105,7 +111,7 @@ class Engines:
         """Lay the grid, if one fits, and spend at most so long on the first multipliers."""
         gaps, plan = self._gaps, self._search.plan or self._search.attempt
         narrowed = self._narrowed = narrow(self._problem, self._search.cost)
-        grid = lay_grid(narrowed, gaps, self._tick)
+        grid = lay_grid(narrowed, gaps, self._tick, self._effort)
         if grid is None:
             return
         wanted = ideal_starts(narrowed) if plan is None else plan.start
@@ -113,15 +119,18 @@ class Engines:
         share_of_entry = np.bincount(gaps.entry) / narrowed.size
         length = gaps.hold + (gaps.extra @ share_of_entry)[gaps.trail]
         multipliers = transport_multipliers(narrowed, length, around, seconds)
-        if multipliers is None:
-            multipliers = flight_costs(narrowed, around)
         self._lagrangian = Lagrangian(narrowed, grid, multipliers)
 
-    def ascend(self, steps: int) -> None:
+    def ascend(self, steps: int, seconds: float) -> None:
         """Raise the Lagrangian bound, if there is one, and narrow the limits with it."""
         if self._lagrangian is None:
             return
-        self._lagrangian.ascend(steps, self._cutoff(), self._search.should_stop)
+        grid = lay_grid(self._narrowed, self._gaps, self._tick, self._effort)
+        if grid is not None and grid.axis.width < 0.7 * self._lagrangian.cell_width:
+            self._lagrangian = Lagrangian(self._narrowed, grid, self._lagrangian.multipliers)
+        self._effort = min(3 * self._effort, _LAST_EFFORT)
+        turn = self._search.child(self._problem, seconds)
+        self._lagrangian.ascend(steps, self._cutoff(), turn.should_stop)
         self._completion = self._lagrangian.tighten(self._cutoff())
         self._narrowed = self._lagrangian.narrowed
         self._prove(self._lagrangian.bound)

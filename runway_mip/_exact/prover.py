@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 
 from runway_mip._exact.engines import Engines
@@ -31,15 +32,18 @@ def proof_steps(search: Search, fair_share: Callable[[], float]) -> Iterator[str
     if (programme := engines.choose_programme()) is not None:
         engines.sweep(programme, PLAIN_WIDTH, gives_up=True)
         yield programme.name
-    engines.start_lagrangian(fair_share() / 3)
-    model_seconds = _FIRST_MODEL_SECONDS
+    engines.start_lagrangian(fair_share() / 2)
+    width, model_seconds, sweeps_ahead_by = FIRST_WIDTH, _FIRST_MODEL_SECONDS, 0.0
     for round_number in count():
-        engines.ascend(_ASCENT_STEPS * (1 + round_number // 2))
+        steps = _ASCENT_STEPS * (1 + round_number // 2)
+        sweeps_ahead_by -= _timed(partial(engines.ascend, steps, fair_share() / 3))
         yield "lagrangian"
+        if sweeps_ahead_by > _SLOW_SWEEP_SECONDS and engines.can_ascend:
+            # A slow sweep needs a better bound more than it needs width.
+            continue
         if (programme := engines.choose_programme()) is not None:
-            began = time.monotonic()
-            engines.sweep(programme, FIRST_WIDTH * _WIDENING**round_number)
-            seconds = time.monotonic() - began
+            seconds = _timed(partial(engines.sweep, programme, width))
+            width, sweeps_ahead_by = width * _WIDENING, sweeps_ahead_by + seconds
             yield programme.name
             if engines.has_waits and seconds > _SLOW_SWEEP_SECONDS:
                 # Many waits can swamp the programme where the model does well.
@@ -54,3 +58,9 @@ def proof_steps(search: Search, fair_share: Callable[[], float]) -> Iterator[str
             if is_last and not took_the_time and not engines.can_ascend:
                 return
             model_seconds *= 3
+
+
+def _timed(work: Callable[[], None]) -> float:
+    began = time.monotonic()
+    work()
+    return time.monotonic() - began

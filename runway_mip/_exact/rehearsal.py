@@ -15,7 +15,7 @@ from runway_mip._search.windows import lone_costs, narrow
 def rehearse(problem: Problem) -> None:
     """Compile the engines, or load them from disk, on a small problem with durations."""
     narrowed, gaps, cutoff = narrow(problem), find_gaps(problem), 1e9
-    grid = lay_grid(narrowed, gaps, None)
+    grid = lay_grid(narrowed, gaps, None, 1e4)
     assert grid is not None
     completion = Lagrangian(narrowed, grid, lone_costs(problem)).tighten(cutoff)
     waits = no_waits(problem.size)

@@ -43,7 +43,7 @@ def test_a_full_sweep_finds_and_proves_the_optimum(with_bound):
         search, engines = started(case)
         if with_bound and not search.is_closed:
             engines.start_lagrangian(10.0)
-            engines.ascend(30)
+            engines.ascend(30, 10.0)
         programme = None if search.is_closed else engines.choose_programme()
         if programme is None:
             continue
@@ -92,11 +92,12 @@ def test_a_sweep_that_drops_labels_still_gives_a_valid_bound(shortage, monkeypat
 def test_the_lagrangian_bound_and_its_limits_never_cut_off_the_optimum(
     cells_per_spacing, monkeypatch
 ):
-    monkeypatch.setattr(grid_module, "_FINEST", cells_per_spacing)
+    for limit in ("_COARSEST", "_FINEST"):
+        monkeypatch.setattr(grid_module, limit, cells_per_spacing)
     bounds = optima = 0
     for case in feasible_cases():
         narrowed = narrow(case.problem)
-        grid = lay_grid(narrowed, find_gaps(case.problem), common_tick(case.problem))
+        grid = lay_grid(narrowed, find_gaps(case.problem), common_tick(case.problem), 1e9)
         if grid is None:
             continue
         cutoff = case.optimum + 1e-3
@@ -114,7 +115,7 @@ def test_no_cell_costs_more_than_a_start_inside_it():
     rng = np.random.default_rng(0)
     for case in feasible_cases():
         narrowed = narrow(case.problem)
-        grid = lay_grid(narrowed, find_gaps(case.problem), None)
+        grid = lay_grid(narrowed, find_gaps(case.problem), None, 1e4)
         for _ in range(10 if grid else 0):
             start = rng.uniform(narrowed.release, np.maximum(narrowed.release, narrowed.latest))
             runs = grid.runs

@@ -17,11 +17,13 @@ from runway_mip._exact.gaps import Gaps, distinct_rows
 from runway_mip._exact.tick import common_divisor
 
 # Limits on one shortest path: the (flight, cell) pairs priced, and the arcs relaxed.
-_MOST_PRICES = 1e8
+_MOST_PRICES = 5e8
 _MOST_ARCS = 2e7
 _MOST_TABLE_CELLS = 8e6
-# Finer than this many cells to a spacing, the bound gains little.
-_FINEST = 400
+# In cells to the least spacing. A coarser grid says too little, and a finer one adds little.
+_COARSEST, _FINEST = 12, 400
+# How many prices one arc costs in time.
+_PRICES_PER_ARC = 6
 # Takes up the rounding in quotients such as 2.57 / 0.01.
 _NUDGE = 1e-9
 
@@ -61,15 +63,19 @@ class Grid(NamedTuple):
     runs: Runs
 
 
-def lay_grid(problem: Problem, gaps: Gaps, tick: float | None) -> Grid | None:
-    """Return the finest grid worth having, or None if the spacings vanish on any that fits.
+def lay_grid(problem: Problem, gaps: Gaps, tick: float | None, effort: float) -> Grid | None:
+    """Return a grid on which a shortest path takes about as long as pricing `effort` cells.
 
-    The problem's limits must be finite.
+    The problem's limits must be finite. Returns None if a spacing vanishes on any grid that fits.
     """
-    spacings = gaps.hold[:, None] + gaps.extra[gaps.trail]
     if gaps.hold.min() <= TOLERANCE:
         return None
-    axis = _choose_axis(problem, spacings, tick)
+    spacings = gaps.hold[:, None] + gaps.extra[gaps.trail]
+    arcs = distinct_rows(np.column_stack([gaps.entry, spacings]))[1].size
+    span = problem.latest.max() - problem.release.min()
+    work = (problem.latest - problem.release).sum() + _PRICES_PER_ARC * arcs * span
+    wanted = np.clip(work / effort, spacings.min() / _FINEST, spacings.min() / _COARSEST)
+    axis = _choose_axis(problem, spacings, tick, wanted)
     while True:
         steps = np.floor(spacings / axis.width + _NUDGE)
         if steps.min() < 1:
@@ -127,13 +133,10 @@ def cost_runs(problem: Problem, axis: Axis) -> Runs:
     )
 
 
-def _choose_axis(
-    problem: Problem, spacings: Floats, tick: float | None, narrowest: float = 0.0
-) -> Axis:
+def _choose_axis(problem: Problem, spacings: Floats, tick: float | None, narrowest: float) -> Axis:
     begin, end = problem.release.min(), problem.latest.max()
     narrowest = max(
         narrowest,
-        spacings.min() / _FINEST,
         (problem.latest - problem.release).sum() / _MOST_PRICES,
         (end - begin) / _MOST_TABLE_CELLS,
     )

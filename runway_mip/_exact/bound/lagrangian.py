@@ -38,6 +38,11 @@ class Lagrangian:
         self._failures = 0
 
     @property
+    def cell_width(self) -> float:
+        """The resolution of the grid."""
+        return self._grid.axis.width
+
+    @property
     def has_stalled(self) -> bool:
         """Whether more steps are unlikely to raise the bound."""
         return self._pace < 1e-4 or bool(self._direction @ self._direction < 1e-18)

@@ -11,7 +11,7 @@ from runway_mip._exact.programme.layer import NONE, is_served
 from runway_mip._search.dominance import yield_times
 
 # The table of dominance grows with the square of this.
-_MOST_FLIGHTS_COMPARED = 1500
+MOST_FLIGHTS_COMPARED = 1500
 
 
 class Moves(NamedTuple):
@@ -58,7 +58,7 @@ def find_moves(problem: Problem, narrowed: Problem, gaps: Gaps) -> Moves:
         latest=narrowed.latest,
         blocks_for=gaps.hold if problem.runways == 1 else np.zeros(size),
         yields=yield_times(problem, narrowed)
-        if size <= _MOST_FLIGHTS_COMPARED
+        if size <= MOST_FLIGHTS_COMPARED
         else np.zeros((0, 0)),
         first_arc=np.searchsorted(problem.arc_after[is_ordered], np.arange(size + 1)),
         arc_before=problem.arc_before[is_ordered],
