@@ -1,6 +1,7 @@
 """Seeded small instances that hold every feature known to break a solver."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 
 from runway_mip import Fairness, Flight, Instance, Precedence, Rules
@@ -95,3 +96,29 @@ def random_instance(
 def random_rules(seed):
     """Return one of the 15 non-empty combinations of rules, each in turn."""
     return tuple(rule for bit, rule in enumerate(RULES) if (seed % 15 + 1) >> bit & 1)
+
+
+def busy_instance(seed, *, rules=()):
+    """Draw 10 to 14 flights that crowd the runways, some wanted before release and some after.
+
+    Too many for brute force, but chains of early and late flights need this many to form.
+    """
+    rng = random.Random(seed)
+    runways = rng.choice([1, 2, 2, 3])
+    table = rng.choice(["none", "none", "triangle", "any"])
+    base = random_instance(
+        seed, flights=rng.randint(10, 14), runways=runways, table=table, rules=rules
+    )
+    digits = rng.choice([0, 1, 6])
+    flights = []
+    for flight in base.flights:
+        release = round(rng.uniform(0, 28 / runways), digits)
+        opens = round(release + rng.uniform(-6, 9), digits)
+        window = (opens, opens + rng.choice([0, 0, 2]))
+        deadline = rng.choice([None, None, release + 25])
+        flights.append(
+            replace(flight, release=release, window=window, deadline=deadline, queued=None)
+        )
+    # The windows have moved, so the precedences might now form a cycle with their order.
+    precedences = () if base.rules.window_order else base.rules.precedences
+    return replace(base, flights=flights, rules=replace(base.rules, precedences=precedences))

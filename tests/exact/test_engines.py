@@ -9,7 +9,7 @@ import pytest
 
 from heuristics.evaluation import flight_costs
 from heuristics.problem import restrict
-from runway_mip import Flight, Instance
+from runway_mip import Flight, Instance, solve
 from runway_mip._exact import engines as engines_module
 from runway_mip._exact.bound import grid as grid_module
 from runway_mip._exact.bound.grid import lay_grid
@@ -23,7 +23,7 @@ from runway_mip._search.search import Options, Search
 from runway_mip._search.windows import has_empty_window, narrow
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
-from tests.random_instances import random_instance
+from tests.random_instances import busy_instance, random_instance, random_rules
 from tests.solved_cases import feasible_cases, solved_cases
 
 
@@ -59,6 +59,36 @@ def test_a_full_sweep_finds_and_proves_the_optimum(with_bound):
             assert case.is_optimum(search.cost), case.seed
         closed[programme.name] += search.is_closed
     assert min(closed["segments"], closed["ready-times"]) > 30
+
+
+def test_a_flight_waits_for_the_release_of_the_one_behind_it():
+    # Its deadline keeps `early` ahead of `late`, and `blocker` fills the other runway.
+    early = Flight("early", (9, 9), duration=2, early=[(0, 1)], deadline=8)
+    late = Flight("late", (0, 0), release=5.3, duration=2, late=[(0, 5)])
+    blocker = Flight("blocker", (9, 9), duration=9, late=[(0, 50)])
+    flights = [early, late, blocker]
+    search = Search(to_problem(Instance(flights, runways=2)), Options())
+    engines = Engines(search)
+    engines.sweep(engines.choose_programme(), 10**6)
+    assert search.plan.start.tolist() == pytest.approx([3.3, 5.3, 0])
+
+
+def test_no_sweep_proves_more_than_tabu_search_achieves():
+    closed = 0
+    for seed in range(120):
+        instance = busy_instance(seed, rules=random_rules(seed)[:1] if seed % 3 == 0 else ())
+        found = solve(instance, "tabu", iterations=300)
+        if found.cost is None:
+            continue
+        search = Search(to_problem(instance), Options())
+        search.cost = 1.02 * found.cost + 0.1
+        engines = Engines(search)
+        engines.start_lagrangian(10.0)
+        engines.ascend(60, 10.0)
+        engines.sweep(engines.choose_programme(), 500)
+        assert search.bound <= found.cost * (1 + 1e-7), seed
+        closed += search.is_closed
+    assert closed > 60
 
 
 def test_intervals_give_a_close_lower_bound(monkeypatch):

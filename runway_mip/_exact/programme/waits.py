@@ -54,7 +54,8 @@ def find_waits(problem: Problem, narrowed: Problem, gaps: Gaps, tick: float | No
         return no_waits(problem.size)
     points = None
     if not problem.has_order_rules and neighbours_suffice(gaps):
-        points = _chain_starts(narrowed, gaps, np.column_stack([pieces.first, problem.latest]))
+        corners = np.column_stack([pieces.first, problem.release, problem.latest])
+        points = _chain_starts(narrowed, gaps, corners)
     if points is None and tick is not None:
         points = _ticks(narrowed, until, tick)
     if points is None:
@@ -70,8 +71,8 @@ def _chain_starts(narrowed: Problem, gaps: Gaps, corners: Floats) -> tuple[Ints,
     """Return every start that is a corner less the spacings of a chain of flights.
 
     Where only neighbours on a runway hold each other, the flights that follow hard on a waiting
-    one can slide together. They stop only where one of them meets a corner of its cost, or its
-    deadline.
+    one can slide together. They stop only where one of them meets a corner: a bend or jump in
+    its cost, its release, or its deadline.
     """
     since, until = narrowed.release[:, None] - TOLERANCE, narrowed.latest[:, None] + TOLERANCE
     behind = gaps.hold[:, None] + gaps.extra[gaps.trail]
