@@ -1,6 +1,6 @@
 """Lets `python -m runway_mip` stand for `runway-mip`."""
 
-from runway_mip._cli.main import main
+from runway_mip._cli.main import run_program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run_program()

@@ -1,6 +1,7 @@
 """Parses the command line, runs a command, and turns its failures into exit codes."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -62,6 +63,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_output()
         return BAD_INPUT
     return code
+
+
+def run_program() -> NoReturn:
+    """Run the command line as the whole process, and exit with its code."""
+    # Loading numba makes a million lasting objects, which frequent collections would scan in vain.
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def build_parser() -> argparse.ArgumentParser:

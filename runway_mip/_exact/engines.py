@@ -15,6 +15,7 @@ from runway_mip._exact.bound.lagrangian import Lagrangian
 from runway_mip._exact.bound.transport import transport_multipliers
 from runway_mip._exact.gaps import find_gaps, has_sequence, neighbours_suffice
 from runway_mip._exact.overload import overloaded_flights
+from runway_mip._exact.programme.lags import find_lags
 from runway_mip._exact.programme.moves import MOST_FLIGHTS_COMPARED, find_moves
 from runway_mip._exact.programme.sweep import INTERVALS, READY_TIMES, SEGMENTS, Programme, Sweep
 from runway_mip._exact.programme.tables import Tables
@@ -43,6 +44,7 @@ class Engines:
         self._tick = common_tick(problem)
         self._narrowed = narrow(problem, search.cost)
         self._waits = no_waits(problem.size)
+        self._lags = find_lags(problem, self._gaps)
         self._completion = lone_completion(problem, self._gaps)
         self._spent: set[Programme] = set()
         self._effort = _FIRST_EFFORT
@@ -80,7 +82,13 @@ class Engines:
             return None
         choices = [SEGMENTS] if problem.runways == 1 else []
         has_room = problem.runways * gaps.extra.shape[1] <= _MOST_READY_TIMES
-        if has_room and not (problem.runways == 1 and neighbours_suffice(gaps)):
+        # Few gaps of precedences bind, so the cheaper programme goes first even if there are some.
+        segments_will_do = (
+            problem.runways == 1
+            and neighbours_suffice(gaps)
+            and not (len(self._lags.gap) and SEGMENTS in self._spent)
+        )
+        if has_room and not segments_will_do:
             waits = find_waits(problem, self._narrowed, gaps, self._tick)
             choices = [READY_TIMES] if waits else [*choices, INTERVALS]
             self._waits = waits or interval_waits(self._narrowed)
@@ -93,6 +101,7 @@ class Engines:
             pieces=self._pieces,
             gaps=self._gaps,
             waits=self._waits,
+            lags=self._lags,
             completion=self._completion,
             cutoff=self._cutoff(),
             banded=problem.banded,

@@ -5,6 +5,7 @@ from heuristics.problem import Problem
 from runway_mip._exact.bound.grid import lay_grid
 from runway_mip._exact.bound.lagrangian import Lagrangian
 from runway_mip._exact.gaps import find_gaps
+from runway_mip._exact.programme.lags import find_lags
 from runway_mip._exact.programme.moves import find_moves
 from runway_mip._exact.programme.sweep import READY_TIMES, SEGMENTS, Sweep
 from runway_mip._exact.programme.tables import Tables
@@ -18,7 +19,7 @@ def rehearse(problem: Problem) -> None:
     grid = lay_grid(narrowed, gaps, None, 1e4)
     assert grid is not None
     completion = Lagrangian(narrowed, grid, lone_costs(problem)).tighten(cutoff)
-    waits = no_waits(problem.size)
-    tables = Tables(cost_pieces(problem), gaps, waits, completion, cutoff, problem.banded, 1)
+    waits, lags = no_waits(problem.size), find_lags(problem, gaps)
+    tables = Tables(cost_pieces(problem), gaps, waits, lags, completion, cutoff, problem.banded, 1)
     for programme in (SEGMENTS, READY_TIMES):
         Sweep(programme, tables, find_moves(problem, narrowed, gaps), lambda: False).run(1)

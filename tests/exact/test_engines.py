@@ -53,7 +53,10 @@ def test_a_full_sweep_finds_and_proves_the_optimum(with_bound):
             programme is sweep.SEGMENTS and neighbours_suffice(find_gaps(case.problem))
         )
         rules = case.instance.rules
-        is_relaxed = rules.precedences or (rules.window_order and rules.max_shift is not None)
+        # A shift limit can leave out a precedence, and `segments` leaves out all gaps.
+        is_relaxed = (len(case.problem.arc_gap) and rules.max_shift is not None) or (
+            rules.precedences and programme is sweep.SEGMENTS
+        )
         if is_exact and not is_relaxed:
             assert search.is_closed, case.seed
             assert case.is_optimum(search.cost), case.seed

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from heuristics.fifo import fifo
-from runway_mip import Rules, read, solve
+from runway_mip import Precedence, Rules, read, solve
 from runway_mip._exact import blocks, driver, prover
 from runway_mip._exact.splitting import block_order
 from tests.brute_force import brute_force
@@ -83,6 +83,16 @@ def test_the_optima_of_two_blocks_sum_to_a_lower_bound():
 def test_proves_the_known_optima(name, runways, optimum):
     result = solve(read(shared_file(name)), runways=runways, time_limit=300)
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
+
+
+def test_proves_a_long_block_whose_turnarounds_bind():
+    instance = read(shared_file("orly/orly-15-30.json"))
+    ids = [flight.id for flight in instance.flights]
+    rules = Rules(precedences=[Precedence(ids[i], ids[i + 3], 700) for i in (2, 11, 19)])
+    result = solve(replace(instance, rules=rules), time_limit=300)
+    assert result.status == "optimal"
+    assert "model" not in result.engines
+    assert result.cost > solve(instance).cost
 
 
 def test_proves_the_thesis_day_under_a_shift_limit():

@@ -11,7 +11,7 @@ import numpy as np
 from heuristics.problem import Floats, Problem
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.bound.grid import Grid, cost_runs
-from runway_mip._exact.bound.paths import new_tables, shortest_path, usable_cells
+from runway_mip._exact.bound.paths import PathTables, new_tables, shortest_path, usable_cells
 
 # The steps shorten after so many in a row that do not raise the bound.
 _PATIENCE = 10
@@ -32,8 +32,7 @@ class Lagrangian:
         self.narrowed = narrowed
         self.multipliers = multipliers
         self._grid = grid
-        self._tables = new_tables(grid)
-        self.bound, self._direction = self._evaluate(multipliers)
+        self.bound, self._direction = self._evaluate(multipliers, new_tables(grid))
         self._pace = 0.1
         self._failures = 0
 
@@ -49,12 +48,14 @@ class Lagrangian:
 
     def ascend(self, steps: int, target: float, should_stop: Callable[[], bool]) -> None:
         """Move along an average of subgradients, which zigzags far less than the latest one."""
+        # The tables are large and many blocks may be open, so none keeps them between turns.
+        tables = new_tables(self._grid)
         for _ in range(steps):
             if self.bound >= target or self.has_stalled or should_stop():
                 return
             length = float(self._direction @ self._direction)
             trial = self.multipliers + self._pace * (target - self.bound) / length * self._direction
-            bound, subgradient = self._evaluate(trial)
+            bound, subgradient = self._evaluate(trial, tables)
             change = subgradient - self._direction
             shortest = -float(self._direction @ change) / max(float(change @ change), 1e-18)
             if bound > self.bound:
@@ -72,12 +73,12 @@ class Lagrangian:
 
         A start forces the bound up by as much as its cheapest path exceeds the cheapest of all.
         """
-        axis, problem = self._grid.axis, self.narrowed
-        path, _ = shortest_path(self._grid, self.multipliers, self._tables)
+        axis, problem, tables = self._grid.axis, self.narrowed, new_tables(self._grid)
+        path, _ = shortest_path(self._grid, self.multipliers, tables)
         bound = self.multipliers.sum() + problem.runways * path
         rounding = 1e-10 * (cutoff + np.abs(self.multipliers).sum())
         dearest = path + cutoff - bound + rounding
-        first, last = usable_cells(self._grid, self.multipliers, self._tables, dearest)
+        first, last = usable_cells(self._grid, self.multipliers, tables, dearest)
         if np.any(first > last):
             self.bound = max(self.bound, cutoff)
         else:
@@ -87,10 +88,10 @@ class Lagrangian:
                 release=release, latest=np.minimum(problem.latest, past)
             )
             self._grid = self._grid._replace(runs=cost_runs(self.narrowed, axis))
-            self.bound = max(self.bound, self._evaluate(self.multipliers)[0])
-        return Completion(self.multipliers, self._tables.ahead.copy(), axis.origin, 1 / axis.width)
+            self.bound = max(self.bound, self._evaluate(self.multipliers, tables)[0])
+        return Completion(self.multipliers, tables.ahead, axis.origin, 1 / axis.width)
 
-    def _evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
-        path, visits = shortest_path(self._grid, multipliers, self._tables)
+    def _evaluate(self, multipliers: Floats, tables: PathTables) -> tuple[float, Floats]:
+        path, visits = shortest_path(self._grid, multipliers, tables)
         runways = self.narrowed.runways
         return float(multipliers.sum() + runways * path), 1 - runways * visits.astype(np.float64)

@@ -13,7 +13,7 @@ from heuristics.problem import Floats, Ints
 from runway_mip._exact.bound.grid import Grid, Kinds, Runs
 
 
-class Tables(NamedTuple):
+class PathTables(NamedTuple):
     """The working tables of one grid.
 
     Attributes
@@ -29,16 +29,16 @@ class Tables(NamedTuple):
     ahead: Floats
 
 
-def new_tables(grid: Grid) -> Tables:
+def new_tables(grid: Grid) -> PathTables:
     """Return tables for `shortest_path` to fill."""
     steps = grid.kinds.steps
-    return Tables(
+    return PathTables(
         price=np.empty((len(steps), grid.axis.cells)),
         ahead=np.zeros((grid.axis.cells + steps.max() + 1, steps.shape[1])),
     )
 
 
-def shortest_path(grid: Grid, multipliers: Floats, tables: Tables) -> tuple[float, Ints]:
+def shortest_path(grid: Grid, multipliers: Floats, tables: PathTables) -> tuple[float, Ints]:
     """Return the cost of the cheapest path, and how often each flight appears on it."""
     tables.price.fill(np.inf)
     path = np.empty((grid.axis.cells // grid.kinds.steps.min() + 1, 3), dtype=np.int64)
@@ -47,7 +47,7 @@ def shortest_path(grid: Grid, multipliers: Floats, tables: Tables) -> tuple[floa
 
 
 def usable_cells(
-    grid: Grid, multipliers: Floats, tables: Tables, dearest: float
+    grid: Grid, multipliers: Floats, tables: PathTables, dearest: float
 ) -> tuple[Ints, Ints]:
     """Return each flight's first and last cell on any path that costs at most `dearest`.
 
@@ -62,7 +62,7 @@ def usable_cells(
 
 
 @kernel
-def _solve(runs: Runs, kinds: Kinds, multipliers: Floats, tables: Tables, path: Ints) -> int:
+def _solve(runs: Runs, kinds: Kinds, multipliers: Floats, tables: PathTables, path: Ints) -> int:
     for run in range(len(runs.flight)):
         flight = runs.flight[run]
         cells = tables.price[kinds.of_flight[flight], runs.first[run] : runs.end[run]]
@@ -89,7 +89,7 @@ def _after(steps: Ints, ahead: Floats, kind: int, cell: int) -> float:
 
 
 @step
-def _fill_ahead(kinds: Kinds, tables: Tables) -> None:
+def _fill_ahead(kinds: Kinds, tables: PathTables) -> None:
     price, ahead = tables
     for cell in range(price.shape[1] - 1, -1, -1):
         for entry in range(ahead.shape[1]):
@@ -101,7 +101,7 @@ def _fill_ahead(kinds: Kinds, tables: Tables) -> None:
 
 
 @step
-def _trace(kinds: Kinds, tables: Tables, path: Ints) -> int:
+def _trace(kinds: Kinds, tables: PathTables, path: Ints) -> int:
     """Write the cell and kind of each start on the cheapest path, and return their number."""
     price, ahead = tables
     length, cell, kind = 0, 0, -1
@@ -146,7 +146,7 @@ def _name_flights(runs: Runs, kind: Ints, multipliers: Floats, price: Floats, pa
 
 
 @kernel
-def _fill_around(kinds: Kinds, tables: Tables, behind: Floats, around: Floats) -> None:
+def _fill_around(kinds: Kinds, tables: PathTables, behind: Floats, around: Floats) -> None:
     """Fill `around[kind, cell]`: the cheapest path before such a start, plus the one after."""
     price, ahead = tables
     for cell in range(price.shape[1]):

@@ -4,8 +4,7 @@ A state is the set of flights served, in order of start. A label holds its cost 
 runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
 another if it costs no more and is ready no later everywhere.
 
-A flight starts as soon as it can, or at one of its `Waits`. The gaps of precedences are ignored;
-where they matter the result is still a lower bound, but its schedule may be infeasible.
+A flight starts as soon as it can, or at one of its `Waits`. It also keeps its `Lags`.
 """
 
 import numpy as np
@@ -14,6 +13,7 @@ from heuristics.compiled import kernel, step
 from heuristics.pieces import Pieces
 from heuristics.problem import TOLERANCE, Floats, Ints
 from runway_mip._exact.bound.completion import path_from
+from runway_mip._exact.programme.lags import LAPSED, carry_lags, held_until
 from runway_mip._exact.programme.layer import (
     COST,
     FLOOR,
@@ -40,6 +40,8 @@ from runway_mip._exact.programme.tables import Tables, group_from
 
 # From OWN on, a label has a row for each runway: its number, then a ready time for each entry.
 # The rows are sorted, so that labels that differ only in the runways' numbers can be compared.
+# A column for each lag comes last.
+
 _NEVER = 1e15
 # Keeping a beaten label is harmless, while comparing every pair could take for ever.
 _MOST_RIVALS = 500
@@ -49,7 +51,8 @@ def first_label(tables: Tables, start: float) -> Floats:
     """Return the label of the empty runways."""
     rows = np.full((tables.runways, 1 + tables.gaps.extra.shape[1]), start)
     rows[:, 0] = np.arange(tables.runways)
-    return np.concatenate([[start, start], np.zeros(OWN - 2), rows.ravel()])
+    due = np.full(len(tables.lags.gap), LAPSED)
+    return np.concatenate([[start, start], np.zeros(OWN - 2), rows.ravel(), due])
 
 
 def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
@@ -76,7 +79,7 @@ def expand(
             limits = (moves.release[flight], moves.last_start[move], moves.yields_at[move])
             for label in labels[first:end]:
                 parent = parents.values[label]
-                for runway in range(OWN, len(parent), stride):
+                for runway in range(OWN, OWN + tables.runways * stride, stride):
                     if runway == OWN or not _is_like_previous(parent, runway, stride):
                         choice = (label, flight, runway)
                         _extend(tables, parent, row, choice, limits, (unpaid, wanted), children)
@@ -119,7 +122,10 @@ def _extend(
     label, flight, runway = choice
     release, last_start, yields_at = limits
     unpaid, wanted = waiting
+    stride = 1 + len(wanted)
+    rows_end = OWN + tables.runways * stride
     start = max(release, parent[runway + 1 + tables.gaps.entry[flight]])
+    start = max(start, held_until(tables.lags, parent[rows_end:], flight))
     wait, waits_end = tables.waits.first[flight], tables.waits.first[flight + 1]
     while start <= last_start + TOLERANCE and start < yields_at and not is_full(children):
         while wait < waits_end and tables.waits.time[wait] <= start + SAME_TIME:
@@ -132,9 +138,10 @@ def _extend(
         draft[FLOOR] = draft[COST] + unpaid + _occupy(tables, parent, choice, wanted, draft)
         draft[SCORE], draft[SLOPE] = draft[FLOOR], 0.0
         if draft[FLOOR] < tables.cutoff:
-            _sort_runways(draft, 1 + len(wanted))
+            _sort_runways(draft[:rows_end], stride)
+            carry_lags(tables.lags, parent[rows_end:], flight, start, draft[rows_end:])
             child = find_state(children, state, flight, 0, unpaid)
-            _insert(children, child, (label, flight, int(parent[runway])), 1 + len(wanted))
+            _insert(children, child, (label, flight, int(parent[runway])), stride, rows_end)
         start = next_start
 
 
@@ -156,7 +163,7 @@ def _occupy(
     """Fill in the draft's ready times, and return the cheapest paths on from them."""
     _, flight, used = choice
     gaps, paths = tables.gaps, 0.0
-    for runway in range(OWN, len(parent), 1 + len(wanted)):
+    for runway in range(OWN, len(parent) - len(tables.lags.gap), 1 + len(wanted)):
         draft[runway], path = parent[runway], 0.0
         for entry in range(len(wanted)):
             # The sequence is in order of start, so nothing starts before this flight anywhere.
@@ -184,16 +191,18 @@ def _sort_runways(label: Floats, stride: int) -> None:
 
 
 @step
-def _insert(layer: Layer, state: int, origin: tuple[int, int, int], stride: int) -> None:
+def _insert(
+    layer: Layer, state: int, origin: tuple[int, int, int], stride: int, rows_end: int
+) -> None:
     """Keep the draft unless a label of its state beats it, and drop those that it beats."""
     draft = layer.values[layer.sizes[1]]
     label, previous = layer.states[state, HEAD], NONE
     for _ in range(_MOST_RIVALS):
         if label == NONE:
             break
-        if _beats(layer.values[label], draft, stride):
+        if _beats(layer.values[label], draft, stride, rows_end):
             return
-        if _beats(draft, layer.values[label], stride):
+        if _beats(draft, layer.values[label], stride, rows_end):
             drop_label(layer, label, previous)
         else:
             previous = label
@@ -202,11 +211,14 @@ def _insert(layer: Layer, state: int, origin: tuple[int, int, int], stride: int)
 
 
 @step
-def _beats(label: Floats, rival: Floats, stride: int) -> bool:
+def _beats(label: Floats, rival: Floats, stride: int, rows_end: int) -> bool:
     if label[COST] > rival[COST] * (1 + SAME_COST):
         return False
-    for runway in range(OWN, len(label), stride):
+    for runway in range(OWN, rows_end, stride):
         for column in range(runway + 1, runway + stride):
             if label[column] > rival[column] + SAME_TIME:
                 return False
-    return True
+    is_due_as_soon = True
+    for column in range(rows_end, len(label)):
+        is_due_as_soon &= label[column] <= rival[column] + SAME_TIME
+    return is_due_as_soon

@@ -7,6 +7,7 @@ from heuristics.pieces import Pieces
 from heuristics.problem import Ints
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.gaps import Gaps
+from runway_mip._exact.programme.lags import Lags
 from runway_mip._exact.programme.layer import STATE, TIME, Layer
 from runway_mip._exact.programme.waits import Waits
 
@@ -17,6 +18,7 @@ class Tables(NamedTuple):
     pieces: Pieces
     gaps: Gaps
     waits: Waits
+    lags: Lags
     completion: Completion
     cutoff: float
     banded: bool
