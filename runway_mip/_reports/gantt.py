@@ -111,7 +111,10 @@ def _draw_lanes(
     bars = _draw_bars(ax, used, 0.75 * lane, _colours(served), edge=0.4 if is_crowded else 1.5)
     if is_crowded or not served:
         return
-    span = max(entry.finish for entry in served) - min(entry.start for entry in served)
+    lefts, rights = zip(
+        *(bar[:2] for bar in used), *_windows_in_view(instance, served).values(), strict=True
+    )
+    span = max(rights) - min(lefts)
     # A white edge parts flights that follow at once, but would hide a thin bar.
     if all(entry.flight.duration > span / _BARS_ACROSS for entry in served):
         bars.set(edgecolor="white", linewidth=0.5)
@@ -147,8 +150,8 @@ def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict
 
 def _windows_in_view(instance: Instance, served: list[Served]) -> dict[str, tuple[float, float]]:
     """Cut off the far end of a window that stands for "any time", which would squash the rest."""
-    first = min((entry.start for entry in served), default=0.0)
-    last = max((entry.finish for entry in served), default=0.0)
+    first = min((min(entry.start, entry.flight.window[1]) for entry in served), default=0.0)
+    last = max((max(entry.finish, entry.flight.window[0]) for entry in served), default=0.0)
     margin = (last - first) or math.inf
     in_view = {}
     for flight in instance.flights:

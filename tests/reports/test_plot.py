@@ -57,6 +57,15 @@ def test_an_endless_window_does_not_squash_the_chart():
     assert -5 < ax.get_xlim()[0] < ax.get_xlim()[1] < 20
 
 
+def test_a_window_long_before_the_flights_is_whole_and_leaves_no_room_for_names():
+    ax = own_axes()
+    plot(
+        replace(PAIR, flights=[Flight("A", (-220, -200), duration=1), PAIR.flights[1]]), PLAN, ax=ax
+    )
+    assert ax.get_xlim()[0] < -220
+    assert not {"A", "B"} & {text.get_text() for text in ax.texts}
+
+
 def test_the_axis_shows_clock_times():
     ax = own_axes()
     plot(replace(PAIR, clock=Clock("hh:mm")), PLAN, ax=ax)
