@@ -92,7 +92,7 @@ def _time_tangles(
         seconds = until - time.monotonic()
         if seconds <= 0:
             return
-        own_pieces = Pieces(*(values[flights] for values in pieces))
+        own_pieces = Pieces._make(values[flights] for values in pieces)
         own_limits = earliest[flights], latest[flights]
         timed = time_network(own_pieces, inner_arcs, own_limits, problem.banded, seconds)
         if timed is not None:

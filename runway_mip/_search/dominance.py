@@ -91,7 +91,7 @@ def _steeper_from(
             theirs -= 1
         if banded and jump_lead < 0:
             # The cheaper band reaches a tolerance past its boundary.
-            return since + 2 * TOLERANCE
+            return float(since + 2 * TOLERANCE)
     return since
 
 
