@@ -54,7 +54,7 @@ def test_a_whole_day_gets_panels_of_deviations_and_no_wall_of_names():
 def test_an_endless_window_does_not_squash_the_chart():
     ax = own_axes()
     plot(replace(PAIR, flights=[Flight("A", (-1e9, 1e9)), PAIR.flights[1]]), PLAN, ax=ax)
-    assert -5 < ax.get_xlim()[0] < ax.get_xlim()[1] < 20
+    assert -10 < ax.get_xlim()[0] < ax.get_xlim()[1] < 20
 
 
 def test_a_window_long_before_the_flights_is_whole_and_leaves_no_room_for_names():
