@@ -19,6 +19,11 @@ class Gaps(NamedTuple):
     entry: Ints
     extra: Floats
 
+    @property
+    def to_entries(self) -> Floats:
+        """`[flight, entry]`: the whole spacing from a flight to a follower with that entry."""
+        return self.hold[:, None] + self.extra[self.trail]
+
 
 def find_gaps(problem: Problem) -> Gaps:
     """Return the problem's spacings, with alike leaders and alike followers merged."""

@@ -70,7 +70,7 @@ def lay_grid(problem: Problem, gaps: Gaps, tick: float | None, effort: float) ->
     """
     if gaps.hold.min() <= TOLERANCE:
         return None
-    spacings = gaps.hold[:, None] + gaps.extra[gaps.trail]
+    spacings = gaps.to_entries
     arcs = distinct_rows(np.column_stack([gaps.entry, spacings]))[1].size
     span = problem.latest.max() - problem.release.min()
     work = (problem.latest - problem.release).sum() + _PRICES_PER_ARC * arcs * span

@@ -75,7 +75,7 @@ def _chain_starts(narrowed: Problem, gaps: Gaps, corners: Floats) -> tuple[Ints,
     its cost, its release, or its deadline.
     """
     since, until = narrowed.release[:, None] - TOLERANCE, narrowed.latest[:, None] + TOLERANCE
-    behind = gaps.hold[:, None] + gaps.extra[gaps.trail]
+    behind = gaps.to_entries
     flight, column = np.nonzero((corners >= since) & (corners <= until))
     # As complex numbers, (flight, time) pairs can be compared as sets.
     known = newest = flight + 1j * corners[flight, column]
