@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.runs import Case
 from runway_mip import Slot, check, read_schedule
-from runway_mip._files.output import csv_text, write_text
+from runway_mip._files.text.output import csv_text, write_text
 
 KEPT_SCHEDULES = Path(__file__).resolve().parent / "schedules"
 # Equal costs differ by this share, which should not change a file under version control.

@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from benchmarks.runs import PEERS, Row
-from runway_mip._files.output import csv_text, write_text
+from runway_mip._files.text.output import csv_text, write_text
 
 _CELLS: dict[str, Callable[[Row], str]] = {
     "solver": lambda row: row.solver,

@@ -5,12 +5,13 @@ The names in ``__all__`` are the whole public API. Importing them loads no solve
 
 from runway_mip._files.frames import to_frame
 from runway_mip._files.reading import read, read_schedule
-from runway_mip._files.separation import with_separation
+from runway_mip._files.wake.separation import with_separation
 from runway_mip._files.writing import write
 from runway_mip._problem.checker import Verdict, Violation, check
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.layout import Between, Layout, Runway
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._reports.plot import plot
@@ -21,15 +22,18 @@ from runway_mip._studies.simulation import simulate
 from runway_mip._version import __version__
 
 __all__ = [
+    "Between",
     "Fairness",
     "Flight",
     "InputError",
     "Instance",
     "Interrupted",
+    "Layout",
     "Precedence",
     "Progress",
     "Result",
     "Rules",
+    "Runway",
     "Schedule",
     "Slot",
     "Verdict",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance, random_rules

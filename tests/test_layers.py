@@ -13,14 +13,17 @@ LAYERS = [
     "runway_mip._solving",
     "runway_mip._exact",
     "runway_mip._model",
-    "runway_mip._search",
-    "heuristics",
+    "runway_mip._reductions",
+    "runway_mip._progress",
+    "runway_mip_heuristics",
+    "runway_mip._arrays",
 ]
 
 
 def imports_of(package):
     modules = set()
-    for path in (ROOT / package.replace(".", "/")).rglob("*.py"):
+    parent = ROOT / "heuristics" if package == "runway_mip_heuristics" else ROOT
+    for path in (parent / package.replace(".", "/")).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 modules.update(alias.name for alias in node.names)
@@ -39,8 +42,7 @@ def test_no_layer_imports_one_above_it():
         assert not among(imports_of(layer), LAYERS[:depth]), layer
 
 
-def test_the_heuristics_and_the_problem_stand_alone():
-    assert not among(imports_of("heuristics"), ["runway_mip"])
+def test_the_problem_stands_alone():
     assert not among(imports_of("runway_mip._problem"), [*LAYERS, "numba", "highspy"])
 
 

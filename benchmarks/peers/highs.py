@@ -14,8 +14,8 @@ import highspy
 import numpy as np
 
 from benchmarks.peers import Answer
-from heuristics.problem import Plan
 from runway_mip import Instance, Schedule
+from runway_mip._arrays.problem import Plan
 from runway_mip._model.export import write_model
 from runway_mip._solving.arrays import to_problem, to_schedule
 from runway_mip._solving.cores import default_threads

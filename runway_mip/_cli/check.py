@@ -6,8 +6,8 @@ from dataclasses import asdict
 from typing import Any
 
 from runway_mip._cli.options import add_instance_arguments, named_instance, warnings_held
-from runway_mip._files.json_text import json_text
 from runway_mip._files.reading import read_schedule
+from runway_mip._files.text.json_text import json_text
 from runway_mip._problem.checker import check
 
 

@@ -5,9 +5,9 @@ import sys
 from typing import Any
 
 from runway_mip._cli.options import add_instance_arguments, input_paths, named_instance
-from runway_mip._files.instance_json import instance_to_json
-from runway_mip._files.json_text import json_text
-from runway_mip._files.output import ensure_suffix, ensure_writable
+from runway_mip._files.formats.instance_json import instance_to_json
+from runway_mip._files.text.json_text import json_text
+from runway_mip._files.text.output import ensure_suffix, ensure_writable
 from runway_mip._files.writing import write
 
 

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from runway_mip._cli.options import add_instance_arguments, input_paths, named_instance
-from runway_mip._files.output import ensure_suffix, ensure_writable, whole_file
+from runway_mip._files.text.output import ensure_suffix, ensure_writable, whole_file
 
 
 def add_parser(subparsers: Any) -> None:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from runway_mip._cli import bench, check, convert, export, report, shifts, simulate, solve, study
-from runway_mip._files.messages import LOG, printable
+from runway_mip._files.text.messages import LOG, printable
 from runway_mip._problem.errors import InputError
 from runway_mip._version import __version__
 

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from runway_mip._files.list_options import DECIMAL_MARKS, TIME_FORMATS
-from runway_mip._files.messages import LOG, FilePath, located
-from runway_mip._files.numbers import number_in
+from runway_mip._files.lists.list_options import DECIMAL_MARKS, TIME_FORMATS
 from runway_mip._files.reading import instance_path, read
-from runway_mip._files.separation import with_separation
-from runway_mip._files.times import TimeReader
+from runway_mip._files.tables.numbers import number_in
+from runway_mip._files.tables.times import TimeReader
+from runway_mip._files.text.messages import LOG, FilePath, located
+from runway_mip._files.wake.separation import with_separation
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.rules import Fairness, Precedence, Rules

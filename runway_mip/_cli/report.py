@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from runway_mip._files.messages import LOG, FilePath
-from runway_mip._files.output import ensure_suffix, ensure_writable, write_text
+from runway_mip._files.text.messages import LOG, FilePath
+from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_text
 from runway_mip._problem.errors import InputError, as_number
 from runway_mip._reports.plot import PLOT_SUFFIXES
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from runway_mip._files.messages import LOG
+from runway_mip._files.text.messages import LOG
 from runway_mip._studies.bench import DEFAULT_GRACE
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ import inspect
 from typing import Any
 
 from runway_mip._cli.lists import numbers
-from runway_mip._files.messages import printable
-from runway_mip._files.output import ensure_suffix
+from runway_mip._files.text.messages import printable
+from runway_mip._files.text.output import ensure_suffix
 from runway_mip._files.writing import write
 from runway_mip._studies.simulation import simulate
 

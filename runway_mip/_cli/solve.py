@@ -12,11 +12,11 @@ from runway_mip._cli.options import (
     named_instance,
     warnings_held,
 )
-from runway_mip._files.json_text import json_text
-from runway_mip._files.messages import warn
-from runway_mip._files.output import ensure_suffix, ensure_writable, write_text
+from runway_mip._files.formats.schedules import result_to_json
 from runway_mip._files.reading import read_schedule
-from runway_mip._files.schedules import result_to_json
+from runway_mip._files.text.json_text import json_text
+from runway_mip._files.text.messages import warn
+from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_text
 from runway_mip._files.writing import SCHEDULE_SUFFIXES, write
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance

@@ -9,13 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs, is_feasible
-from heuristics.problem import Plan, restrict
+from runway_mip._arrays.evaluation import flight_costs, is_feasible
+from runway_mip._arrays.problem import Plan, restrict
 from runway_mip._exact.engines import offer_retimed
 from runway_mip._exact.prover import proof_steps
 from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
-from runway_mip._search.search import CLOSED_GAP, Search
-from runway_mip._search.windows import lone_costs
+from runway_mip._problem.tolerances import CLOSED_GAP
+from runway_mip._progress.search import Part, Search
+from runway_mip._reductions.windows import lone_costs
 
 # Most open blocks close at once, so a hard one need not keep time back for them all.
 _MOST_SHARES = 8
@@ -74,6 +75,10 @@ class Blocks:
         """Count the blocks by the engine that closed them; of infeasible ones, if there are any."""
         proven = [block for block in self._blocks if block.bound == math.inf] or self._blocks
         return dict(Counter(block.closed_by or "open" for block in proven))
+
+    def parts(self) -> list[Part]:
+        """Return each block's flights and bound."""
+        return [Part(self._order[b.first : b.end], b.bound, None) for b in self._blocks]
 
     def work(self, seconds: float) -> None:
         """Take steps on the blocks that have had the least time, for about so long."""

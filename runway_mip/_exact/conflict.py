@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.problem import NO_SHIFT_LIMIT, Ints, Problem, restrict
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Problem, restrict
 from runway_mip._exact.driver import solve_exactly
 from runway_mip._exact.gaps import find_gaps
 from runway_mip._exact.overload import overloaded_flights
-from runway_mip._search.search import Search
+from runway_mip._progress.search import Search
 
 _MOST_SECONDS = 5.0
 

@@ -1,9 +1,9 @@
 """The method `exact`: heuristics for a schedule, and blocks for its proof."""
 
-from heuristics.tabu import tabu_search
 from runway_mip._exact.blocks import Blocks
 from runway_mip._exact.improver import Improver
-from runway_mip._search.search import Search
+from runway_mip._progress.search import Search
+from runway_mip_heuristics.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
 _SEED_SECONDS_PER_FLIGHT = 3e-4
@@ -27,4 +27,4 @@ def solve_exactly(search: Search) -> None:
         improver.take_the_rest()
     finally:
         improver.stop()
-    search.engines = blocks.engines()
+    search.engines, search.parts = blocks.engines(), blocks.parts()

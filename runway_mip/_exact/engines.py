@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs, start_order
-from heuristics.pieces import cost_pieces
-from heuristics.problem import Plan
-from heuristics.tabu import tabu_search
-from heuristics.timing import time_order
+from runway_mip._arrays.evaluation import flight_costs, start_order
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Plan
 from runway_mip._exact.bound.completion import lone_completion
 from runway_mip._exact.bound.grid import lay_grid
 from runway_mip._exact.bound.lagrangian import Lagrangian
@@ -22,8 +20,10 @@ from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.waits import find_waits, interval_waits, no_waits
 from runway_mip._exact.tick import common_tick
 from runway_mip._model.method import solve_model
-from runway_mip._search.search import Search
-from runway_mip._search.windows import has_empty_window, ideal_starts, lone_costs, narrow
+from runway_mip._progress.search import Search
+from runway_mip._reductions.windows import has_empty_window, ideal_starts, lone_costs, narrow
+from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.timing import time_order
 
 _MOST_READY_TIMES = 200
 # Steps on a coarse grid are cheap, and their multipliers serve a finer one almost as well.

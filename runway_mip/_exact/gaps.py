@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._problem.tolerances import TOLERANCE
 
 
 class Gaps(NamedTuple):

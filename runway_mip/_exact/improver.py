@@ -6,9 +6,9 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
-from heuristics.annealing import anneal
-from heuristics.tabu import tabu_search
-from runway_mip._search.search import Search
+from runway_mip._progress.search import Search
+from runway_mip_heuristics.annealing import anneal
+from runway_mip_heuristics.tabu import tabu_search
 
 # Most proofs are done by then, and would only be slowed by sharing the machine.
 _BEGINS_AFTER = 1.0

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._problem.tolerances import TOLERANCE
 
 _MOST_BEGINNINGS = 1000
 

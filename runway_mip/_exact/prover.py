@@ -6,7 +6,7 @@ from functools import partial
 from itertools import count
 
 from runway_mip._exact.engines import Engines
-from runway_mip._search.search import Search
+from runway_mip._progress.search import Search
 
 # A sweep this narrow is quicker than working out a bound for it.
 PLAIN_WIDTH = 400

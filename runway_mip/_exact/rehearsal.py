@@ -1,7 +1,7 @@
 """Calls each compiled engine once, since no tiny instance would reach them all."""
 
-from heuristics.pieces import cost_pieces
-from heuristics.problem import Problem
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Problem
 from runway_mip._exact.bound.grid import lay_grid
 from runway_mip._exact.bound.lagrangian import Lagrangian
 from runway_mip._exact.gaps import find_gaps
@@ -10,7 +10,7 @@ from runway_mip._exact.programme.moves import find_moves
 from runway_mip._exact.programme.sweep import READY_TIMES, SEGMENTS, Sweep
 from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.waits import no_waits
-from runway_mip._search.windows import lone_costs, narrow
+from runway_mip._reductions.windows import lone_costs, narrow
 
 
 def rehearse(problem: Problem) -> None:

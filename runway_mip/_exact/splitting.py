@@ -9,10 +9,9 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs
-from heuristics.problem import (
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._arrays.problem import (
     NO_SHIFT_LIMIT,
-    TOLERANCE,
     Floats,
     Ints,
     Plan,
@@ -20,7 +19,8 @@ from heuristics.problem import (
     longest_spacings,
     spacings,
 )
-from runway_mip._search.windows import ideal_starts, lone_costs
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.windows import ideal_starts, lone_costs
 
 # All renumberings of six runways. Missing one only costs a needless merge.
 _MOST_RENUMBERINGS = 720

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.problem import BEGINS, Floats, Problem
-from runway_mip._search.windows import horizon
+from runway_mip._arrays.problem import BEGINS, Floats, Problem
+from runway_mip._reductions.windows import horizon
 
 # Covers four decimals, sixty-fourths, and seconds written in minutes or hours.
 _TICKS_PER_UNIT = 360_000

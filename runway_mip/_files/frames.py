@@ -5,10 +5,14 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
-from runway_mip._files.instance_json import flight_fields, settings_from_json, settings_to_json
-from runway_mip._files.json_text import parse_json, refuse_too_many
-from runway_mip._files.schedules import schedule_columns, schedule_rows
-from runway_mip._files.table import Row, Table, as_cell
+from runway_mip._files.formats.instance_json import (
+    flight_fields,
+    settings_from_json,
+    settings_to_json,
+)
+from runway_mip._files.formats.schedules import schedule_columns, schedule_rows
+from runway_mip._files.tables.table import Row, Table, as_cell
+from runway_mip._files.text.json_text import parse_json, refuse_too_many
 from runway_mip._files.writing import schedule_in
 from runway_mip._problem.instance import Instance
 

@@ -10,15 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeGuard
 
 from runway_mip._files.bundled import bundled_instances
-from runway_mip._files.content import Content, load
-from runway_mip._files.flight_list import flight_layout, flights_from_table
+from runway_mip._files.formats.instance_json import instance_from_json
+from runway_mip._files.formats.schedules import (
+    SCHEDULE_LAYOUT,
+    schedule_from_json,
+    schedule_from_table,
+)
 from runway_mip._files.frames import frame_settings, frame_table
-from runway_mip._files.instance_json import instance_from_json
-from runway_mip._files.json_text import parse_json
-from runway_mip._files.list_options import ListOptions
-from runway_mip._files.messages import FilePath, as_path, located, printable, suggestion, warn
-from runway_mip._files.schedules import SCHEDULE_LAYOUT, schedule_from_json, schedule_from_table
-from runway_mip._files.table import HeaderScore, Table, delimited_table
+from runway_mip._files.lists.flight_list import flight_layout, flights_from_table
+from runway_mip._files.lists.list_options import ListOptions
+from runway_mip._files.tables.table import HeaderScore, Table, delimited_table
+from runway_mip._files.text.content import Content, load
+from runway_mip._files.text.json_text import parse_json
+from runway_mip._files.text.messages import FilePath, as_path, located, printable, suggestion, warn
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
@@ -124,7 +128,7 @@ def table_in(content: Content, score: HeaderScore, sheet: str | None = None) -> 
     """Return the table in a workbook or in text."""
     if content.format != "xlsx":
         return delimited_table(content.text, score)
-    from runway_mip._files.workbook import workbook_table
+    from runway_mip._files.tables.workbook import workbook_table
 
     return workbook_table(content.data, score, sheet)
 
@@ -140,7 +144,7 @@ def _file_instance(path: Path, options: ListOptions) -> Instance:
         warn(path, "this is no flight list, so the options for reading one were not used")
     if content.format == "json":
         return instance_from_json(parse_json(content.text), name)
-    from runway_mip._files.orlib import instance_from_orlib
+    from runway_mip._files.formats.orlib import instance_from_orlib
 
     return instance_from_orlib(content.text, name)
 

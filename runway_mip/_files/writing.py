@@ -1,10 +1,10 @@
 """The public writer, which chooses a format by the file's suffix."""
 
-from runway_mip._files.instance_json import instance_to_json
-from runway_mip._files.json_text import FORMAT, json_text
-from runway_mip._files.messages import FilePath
-from runway_mip._files.output import csv_text, ensure_suffix, whole_file, write_text
-from runway_mip._files.schedules import result_to_json, schedule_columns, schedule_rows
+from runway_mip._files.formats.instance_json import instance_to_json
+from runway_mip._files.formats.schedules import result_to_json, schedule_columns, schedule_rows
+from runway_mip._files.text.json_text import FORMAT, json_text
+from runway_mip._files.text.messages import FilePath
+from runway_mip._files.text.output import csv_text, ensure_suffix, whole_file, write_text
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
@@ -39,7 +39,7 @@ def write(
     if suffix == ".json":
         write_text(path, json_text({"format": FORMAT, "schedule": rows}))
     elif suffix == ".xlsx":
-        from runway_mip._files.workbook import write_workbook
+        from runway_mip._files.tables.workbook import write_workbook
 
         with whole_file(path) as draft:
             write_workbook(grid, draft)

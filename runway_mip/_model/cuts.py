@@ -5,9 +5,9 @@ from itertools import permutations
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs
-from heuristics.pieces import cost_pieces
-from heuristics.problem import Floats, restrict
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Floats, restrict
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT

@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from heuristics.problem import Problem
-from heuristics.tabu import tabu_search
+from runway_mip._arrays.problem import Problem
 from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
+from runway_mip_heuristics.tabu import tabu_search
 
 MOST_ROWS = 1_000_000
 # Counted, not timed, so that an instance always gives the same file.

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.pieces import cost_pieces
-from heuristics.problem import TOLERANCE, Floats, Problem
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Floats, Problem
 from runway_mip._model.pairs import Mask, Pairs, find_pairs
-from runway_mip._search.dominance import fixed_orders
-from runway_mip._search.windows import ideal_starts, lone_costs, narrow
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.dominance import fixed_orders
+from runway_mip._reductions.windows import ideal_starts, lone_costs, narrow
 
 # Past this the square arrays of pairs alone take seconds to fill.
 MOST_FLIGHTS = 1000

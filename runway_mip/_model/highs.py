@@ -14,10 +14,11 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from heuristics.problem import Floats
+from runway_mip._arrays.problem import Floats
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.variables import Model
-from runway_mip._search.search import CLOSED_GAP, Search
+from runway_mip._problem.tolerances import CLOSED_GAP
+from runway_mip._progress.search import Search
 
 OPTIONS: dict[str, Any] = {
     "output_flag": False,

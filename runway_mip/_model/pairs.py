@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.problem import NO_SHIFT_LIMIT, TOLERANCE, Floats, Problem, spacings
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Problem, spacings
+from runway_mip._problem.tolerances import TOLERANCE
 
 Mask = NDArray[np.bool_]
 

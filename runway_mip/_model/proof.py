@@ -1,15 +1,15 @@
 """Solves the model, and believes of HiGHS's answer only what holds up."""
 
-from heuristics.evaluation import start_order
-from heuristics.problem import TOLERANCE
-from heuristics.timing import time_order
+from runway_mip._arrays.evaluation import start_order
 from runway_mip._model.build import build_model
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.highs import Outcome, Solver
 from runway_mip._model.scaling import LARGEST_TRUSTED_COEFFICIENT, MARGIN, scaled
 from runway_mip._model.variables import Model
 from runway_mip._model.warm_start import get_plan, set_plan
-from runway_mip._search.search import CLOSED_GAP, Search
+from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
+from runway_mip._progress.search import Search
+from runway_mip_heuristics.timing import time_order
 
 # A plan this much cheaper narrows the windows enough to pay for building the model again.
 REBUILD_BELOW = 0.5

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs, start_order
-from heuristics.problem import TOLERANCE, Floats, Ints, Plan
+from runway_mip._arrays.evaluation import flight_costs, start_order
+from runway_mip._arrays.problem import Floats, Ints, Plan
 from runway_mip._model.formulation import Formulation, Piece
 from runway_mip._model.variables import Model
+from runway_mip._problem.tolerances import TOLERANCE
 
 
 def set_plan(model: Model, form: Formulation, plan: Plan) -> None:

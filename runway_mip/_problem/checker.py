@@ -1,19 +1,27 @@
 """The checker that every reported schedule passes through. It shares no code with a solver."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from math import fsum, inf
 from typing import NamedTuple, cast
 
-from runway_mip._problem.curves import TOLERANCE
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.flight import Flight, deviation
 from runway_mip._problem.instance import Instance, flight_cost, queue_order, spacing
+from runway_mip._problem.layout import (
+    Between,
+    longest_between,
+    may_use,
+    runway_index,
+    separation_between,
+)
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._problem.tolerances import TOLERANCE
 
 # Fifty thousand flights at one moment would otherwise list a billion pairs.
 MOST_CLASHES_PER_FLIGHT = 20
@@ -24,7 +32,7 @@ class Violation:
     """One broken rule, with the ids of the flights that break it.
 
     ``rule`` is one of missing, repeated, unknown, runway, release, deadline, spacing,
-    precedence, window_order and max_shift.
+    serves, closed, between, precedence, window_order and max_shift.
     """
 
     rule: str
@@ -84,16 +92,29 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
         *_each_flight_once(instance, slots),
         *_hard_limits(instance, placed),
         *_spacing(instance, placed),
+        *_use_of_runways(instance, placed),
+        *_between_runways(instance, placed),
         *_precedences(instance, placed),
         *_shifts(instance, placed),
     )
     factors = cost_factors(instance)
     priced, costs, scaled_costs = [], [], []
-    for start, position, _, flight in placed:
+    names = dict(enumerate((r.name for r in instance.layout.runways), 1)) if instance.layout else {}
+    for start, position, runway, flight in placed:
         finish = start + flight.duration
         cost = flight_cost(instance, flight, finish)
         outside = deviation(flight, finish)
-        priced.append(replace(first_slot[flight.id], finish=finish, deviation=outside, cost=cost))
+        priced.append(
+            Slot(
+                flight.id,
+                runway,
+                start,
+                finish=finish,
+                deviation=outside,
+                cost=cost,
+                runway_name=names.get(runway),
+            )
+        )
         costs.append(cost)
         scaled_costs.append(cost * factors[position])
     return Verdict(violations, fsum(scaled_costs), fsum(costs), Schedule(tuple(priced)))
@@ -154,6 +175,14 @@ def _spacing(instance: Instance, placed: list[_Placed]) -> Iterator[Violation]:
 def _clashes(
     instance: Instance, queue: list[_Placed], place: int, reach: float
 ) -> Iterator[Violation]:
+    why = f"the separation on runway {queue[place].runway}"
+    for follower, needed in _too_close(queue, place, reach, partial(spacing, instance)):
+        yield _too_soon("spacing", queue[place], follower, needed, why)
+
+
+def _too_close(
+    queue: list[_Placed], place: int, reach: float, needs: Callable[[Flight, Flight], float]
+) -> Iterator[tuple[_Placed, float]]:
     """Test one flight against all that start within its reach, not only against the next."""
     leader = queue[place]
     for later in range(place + 1, len(queue)):
@@ -161,12 +190,47 @@ def _clashes(
         apart = follower.start - leader.start
         if apart >= reach - TOLERANCE:
             return
-        needed = spacing(instance, leader.flight, follower.flight)
+        needed = needs(leader.flight, follower.flight)
         # Of two flights that start together, either may be the one that leads.
-        reversed_fits = -apart >= spacing(instance, follower.flight, leader.flight) - TOLERANCE
+        reversed_fits = -apart >= needs(follower.flight, leader.flight) - TOLERANCE
         if apart < needed - TOLERANCE and not reversed_fits:
-            why = f"the separation on runway {leader.runway}"
-            yield _too_soon("spacing", leader, follower, needed, why)
+            yield follower, needed
+
+
+def _use_of_runways(instance: Instance, placed: list[_Placed]) -> Iterator[Violation]:
+    runways = dict(enumerate(instance.layout.runways, 1)) if instance.layout else {}
+    for start, _, number, flight in placed:
+        if (runway := runways.get(number)) is None:
+            continue
+        if not may_use(flight, runway):
+            yield _broken("serves", flight.id, f"may not use runway {shown(runway.name)}")
+        for begins, ends in runway.closed:
+            if start + flight.duration > begins + TOLERANCE and start < ends - TOLERANCE:
+                how = (
+                    f"starts at {start:.15g} on runway {shown(runway.name)}, "
+                    f"which is closed from {begins:.15g} to {ends:.15g}"
+                )
+                yield _broken("closed", flight.id, how)
+
+
+def _between_runways(instance: Instance, placed: list[_Placed]) -> Iterator[Violation]:
+    if (layout := instance.layout) is None:
+        return
+    for rule in layout.between:
+        numbers = {1 + runway_index(layout, name) for name in rule.runways}
+        queue, reach = [one for one in placed if one.runway in numbers], longest_between(rule)
+        for place in range(len(queue)):
+            yield from islice(_crossings(rule, queue, place, reach), MOST_CLASHES_PER_FLIGHT)
+
+
+def _crossings(
+    rule: Between, queue: list[_Placed], place: int, reach: float
+) -> Iterator[Violation]:
+    why = "the separation between runways {} and {}".format(*map(shown, rule.runways))
+    needs = partial(separation_between, rule)
+    for follower, needed in _too_close(queue, place, reach, needs):
+        if follower.runway != queue[place].runway:
+            yield _too_soon("between", queue[place], follower, needed, why)
 
 
 def _precedences(instance: Instance, placed: list[_Placed]) -> Iterator[Violation]:

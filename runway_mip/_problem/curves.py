@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, as_pair, shown
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
-TOLERANCE = 1e-6
 MOST_BANDS = 64
 
 Curve = tuple[tuple[float, float], ...]
@@ -55,9 +55,9 @@ def bands(curve: Curve, shape: CostShape) -> Iterator[Band]:
         accrued += rate * (ends - begins)
 
 
-def price(curve: Curve, shape: CostShape, deviation: float) -> float:
+def price(curve: Curve, shape: CostShape, deviation: float, rounding: float = ROUNDING) -> float:
     """Return the cost of a deviation. On a boundary, it is in the lower band."""
-    slack = TOLERANCE if shape == "banded" else 0.0
+    slack = TOLERANCE if shape == "banded" else rounding
     band = next(band for band in bands(curve, shape) if deviation <= band.ends + slack)
     return band.base + band.rate * (deviation - band.begins)
 

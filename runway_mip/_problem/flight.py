@@ -1,6 +1,5 @@
 """One landing or take-off."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -13,6 +12,9 @@ from runway_mip._problem.errors import (
     as_text,
     shown,
 )
+from runway_mip._problem.tolerances import rounding
+
+OPERATIONS = ("landing", "takeoff")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class Flight:
         Its row and column in the separation table; ``class`` in files.
     operation, airline
         ``"landing"`` or ``"takeoff"``, and any text.
+    runways
+        The names of the only runways of the layout that it may use.
+    appears
+        For a replay: when the planner first hears of it.
     """
 
     id: str
@@ -53,6 +59,8 @@ class Flight:
     flight_class: str | None = None
     operation: Literal["landing", "takeoff"] | None = None
     airline: str | None = None
+    runways: tuple[str, ...] | None = None
+    appears: float | None = None
 
     def __post_init__(self) -> None:
         as_text(self.id, "a flight's id")
@@ -67,7 +75,7 @@ class Flight:
         opens, closes = (as_number(end, "window") for end in ends)
         if closes < opens:
             raise InputError(f"window closes at {closes:.12g}, before it opens at {opens:.12g}")
-        if self.operation not in (None, "landing", "takeoff"):
+        if self.operation not in (None, *OPERATIONS):
             raise InputError(f"operation must be landing or takeoff, not {shown(self.operation)}")
         for what, text in (("class", self.flight_class), ("airline", self.airline)):
             if text is not None:
@@ -79,12 +87,24 @@ class Flight:
         }
         if self.deadline is not None:
             parsed["deadline"] = as_number(self.deadline, "deadline", largest=LARGEST_DEADLINE)
-        if self.queued is not None:
-            parsed["queued"] = as_number(self.queued, "queued")
+        for what, time in (("queued", self.queued), ("appears", self.appears)):
+            if time is not None:
+                parsed[what] = as_number(time, what)
+        if self.runways is not None:
+            parsed["runways"] = _as_names(self.runways)
         for what, curve in (("early", self.early), ("late", self.late)):
             if curve is not None:
                 parsed[what] = as_curve(curve, what)
         return parsed
+
+
+def _as_names(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"runways must be a list of names, not {shown(value)}")
+    names = tuple(as_text(name, "a runway's name") for name in value)
+    if len(set(names)) < len(names):
+        raise InputError(f"a runway name is repeated in {shown(list(names))}")
+    return names
 
 
 def queue_time(flight: Flight) -> float:
@@ -97,4 +117,4 @@ def deviation(flight: Flight, finish: float) -> float:
     opens, closes = flight.window
     outside = max(opens - finish, finish - closes)
     # Sums of times may round to just outside the window, which is still on time.
-    return outside if outside > max(1e-9, 2 * math.ulp(finish)) else 0.0
+    return outside if outside > rounding(finish) else 0.0

@@ -1,20 +1,20 @@
 """A whole scheduling problem."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal
 
 from runway_mip._problem.clock import Clock
 from runway_mip._problem.curves import THESIS_CURVE, CostShape, Curve, as_curve, price
 from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
 from runway_mip._problem.flight import Flight, deviation, queue_time
+from runway_mip._problem.layout import MOST_RUNWAYS, Layout, refuse_misfit
 from runway_mip._problem.precedences import refuse_bad_precedences
 from runway_mip._problem.rules import Rules
+from runway_mip._problem.separation import Separation, as_separation
+from runway_mip._problem.tolerances import rounding
 
 MOST_FLIGHTS = 50_000
-MOST_RUNWAYS = 100
-
-Separation = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Instance:
     time_unit
         ``"min"`` or ``"s"``.
     runways
-        How many identical, independent runways there are.
+        How many runways there are. Without a layout they are identical and independent.
     cost_shape
         ``"convex"`` or ``"banded"``.
     early, late
@@ -41,6 +41,10 @@ class Instance:
         Equity, limits on reordering, and precedences.
     clock
         Set by the readers when times were written as clock times or dates.
+    layout
+        Named runways, which need not be alike. It sets ``runways``.
+    freeze
+        For a replay: how long before its start a flight can no longer be moved.
     """
 
     flights: tuple[Flight, ...]
@@ -54,6 +58,8 @@ class Instance:
     separation: Separation = field(default_factory=dict, hash=False)
     rules: Rules = field(default_factory=Rules)
     clock: Clock | None = None
+    layout: Layout | None = None
+    freeze: float | None = None
 
     def __post_init__(self) -> None:
         if self.name != "":
@@ -66,14 +72,17 @@ class Instance:
             raise InputError(f"rules must be Rules, not {shown(self.rules)}")
         parsed = {
             "flights": _as_flights(self.flights),
-            "runways": as_count(self.runways, "runways", least=1, most=MOST_RUNWAYS),
+            "runways": _runway_count(self),
             "early": as_curve(self.early, "early"),
             "late": as_curve(self.late, "late"),
-            "separation": _as_separation(self.separation),
+            "separation": as_separation(self.separation),
         }
+        if self.freeze is not None:
+            parsed["freeze"] = as_number(self.freeze, "freeze", least=0)
         for name, value in parsed.items():
             object.__setattr__(self, name, value)
         _refuse_missing_separations(self)
+        refuse_misfit(self.layout, self.flights, self.separation)
         _refuse_unbounded_fairness(self)
         refuse_bad_precedences(self.flights, self.rules)
 
@@ -92,12 +101,37 @@ def flight_cost(instance: Instance, flight: Flight, finish: float) -> float:
     """Return what it costs for the flight to finish then, before any scaling for equity."""
     is_early = finish < flight.window[0]
     curve = (flight.early or instance.early) if is_early else (flight.late or instance.late)
-    return price(curve, instance.cost_shape, deviation(flight, finish))
+    return price(curve, instance.cost_shape, deviation(flight, finish), rounding(finish))
 
 
 def queue_order(instance: Instance) -> list[int]:
     """Return the flights' positions in first-come order, ties in file order."""
     return sorted(range(len(instance.flights)), key=lambda i: queue_time(instance.flights[i]))
+
+
+def with_runways(instance: Instance, runways: int) -> Instance:
+    """Return the instance on so many identical runways. A layout refuses any other count."""
+    if instance.layout is not None and runways != instance.runways:
+        raise _against_layout(runways, instance.layout)
+    return replace(instance, runways=runways)
+
+
+def _runway_count(instance: Instance) -> int:
+    count = as_count(instance.runways, "runways", least=1, most=MOST_RUNWAYS)
+    if instance.layout is None:
+        return count
+    if not isinstance(instance.layout, Layout):
+        raise InputError(f"layout must be a Layout, not {shown(instance.layout)}")
+    if count not in (1, len(instance.layout.runways)):
+        raise _against_layout(count, instance.layout)
+    return len(instance.layout.runways)
+
+
+def _against_layout(runways: int, layout: Layout) -> InputError:
+    return InputError(
+        f"runways cannot be {shown(runways)}, since the layout has {len(layout.runways)}: "
+        "leave the number out, or give another layout"
+    )
 
 
 def _as_flights(value: object) -> tuple[Flight, ...]:
@@ -113,22 +147,6 @@ def _as_flights(value: object) -> tuple[Flight, ...]:
             raise InputError(f"there are more flights than the limit of {MOST_FLIGHTS:,}")
         flights[flight.id] = flight
     return tuple(flights.values())
-
-
-def _as_separation(value: object) -> Separation:
-    if not isinstance(value, Mapping) or not all(isinstance(r, Mapping) for r in value.values()):
-        raise InputError("separation must be {leader class: {follower class: time}}")
-    table: dict[str, dict[str, float]] = {}
-    for leader, row in value.items():
-        table[as_text(leader, "a separation class")] = times = {}
-        for follower, time in row.items():
-            as_text(follower, "a separation class")
-            try:
-                times[follower] = as_number(time, "its time", least=0)
-            except InputError as error:
-                pair = f"{shown(leader)} to {shown(follower)}"
-                raise InputError(f"separation from {pair}: {error}") from None
-    return table
 
 
 def _refuse_missing_separations(instance: Instance) -> None:

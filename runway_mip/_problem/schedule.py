@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 
 from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
 
@@ -10,7 +11,8 @@ from runway_mip._problem.errors import InputError, as_count, as_number, as_text,
 class Slot:
     """One flight's runway (from 1) and start.
 
-    The checker fills in ``finish``, ``deviation`` and ``cost``, and never reads them.
+    The checker fills in ``finish``, ``deviation``, ``cost`` and, under a layout, ``runway_name``.
+    It never reads them.
     """
 
     id: str
@@ -20,6 +22,7 @@ class Slot:
     finish: float | None = None
     deviation: float | None = None
     cost: float | None = None
+    runway_name: str | None = None
 
     def __post_init__(self) -> None:
         as_text(self.id, "a flight's id")
@@ -27,6 +30,10 @@ class Slot:
             # A runway that does not exist makes a broken schedule, for the checker to report.
             object.__setattr__(self, "runway", as_count(self.runway, "runway", least=-(2**63)))
             object.__setattr__(self, "start", as_number(self.start, "start", largest=1e15))
+            for name in ("finish", "deviation", "cost"):
+                # A NumPy number would be written to a file by its repr.
+                if type(value := getattr(self, name)) is not float and isinstance(value, Real):
+                    object.__setattr__(self, name, float(value))
         except InputError as error:
             raise InputError(f"flight {shown(self.id)}: {error}") from None
 

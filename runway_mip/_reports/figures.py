@@ -6,12 +6,12 @@ from math import fsum
 from typing import NamedTuple
 
 from runway_mip._problem.checker import Verdict, check
-from runway_mip._problem.curves import TOLERANCE
 from runway_mip._problem.fairness import cost_factors, period_of
 from runway_mip._problem.flight import Flight, deviation
 from runway_mip._problem.instance import Instance, flight_cost
 from runway_mip._problem.rules import Rules
 from runway_mip._problem.schedule import Schedule
+from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._solving.solve import solve
 
 

@@ -12,10 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from runway_mip._files.messages import printable
+from runway_mip._files.text.messages import printable
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.clock import DAY, SECONDS_IN
-from runway_mip._problem.instance import MOST_RUNWAYS, Instance, queue_order, spacing
+from runway_mip._problem.instance import Instance, queue_order, spacing
+from runway_mip._problem.layout import MOST_RUNWAYS
 from runway_mip._problem.schedule import Schedule
 from runway_mip._reports.figures import Served, amount, counted, served_flights, time_text
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING
 
-from runway_mip._files.messages import FilePath
-from runway_mip._files.output import ensure_suffix, whole_file
+from runway_mip._files.text.messages import FilePath
+from runway_mip._files.text.output import ensure_suffix, whole_file
 from runway_mip._files.writing import schedule_in
 from runway_mip._problem.checker import check
 from runway_mip._problem.instance import Instance

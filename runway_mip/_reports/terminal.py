@@ -8,8 +8,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from runway_mip._files.faa import faa_table
-from runway_mip._files.messages import printable
+from runway_mip._files.text.messages import printable
+from runway_mip._files.wake.faa import faa_table
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance
 from runway_mip._reports.figures import (

@@ -5,15 +5,26 @@ from collections import Counter
 
 import numpy as np
 
-from heuristics.problem import BEGINS, NO_SHIFT_LIMIT, Floats, Ints, Plan, Problem
+from runway_mip._arrays.problem import (
+    BEGINS,
+    INDEPENDENT,
+    NO_SHIFT_LIMIT,
+    Bools,
+    Floats,
+    Ints,
+    Plan,
+    Problem,
+)
 from runway_mip._problem.classes import merge_alike
 from runway_mip._problem.curves import Curve, bands
 from runway_mip._problem.errors import LARGEST_TIME
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import MOST_FLIGHTS, Instance, queue_order
+from runway_mip._problem.layout import may_use, runway_index, separation_between
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._problem.tolerances import rounding
 
 # Later than the most flights, each with the longest spacing, can end.
 _OUT_OF_REACH = (MOST_FLIGHTS + 2) * LARGEST_TIME
@@ -38,7 +49,7 @@ def to_problem(instance: Instance) -> Problem:
     duration = np.array([flight.duration for flight in flights], dtype=np.float64)
     deadline = local([math.inf if f.deadline is None else f.deadline for f in flights])
     deadline[deadline > _OUT_OF_REACH] = math.inf
-    group, separation = _separation_groups(instance)
+    group, separation, link, between = _with_links(instance, *_separation_groups(instance))
     factors = np.array(cost_factors(instance))
     arcs = sorted(precedence_arcs(flights, instance.rules).items(), key=lambda arc: arc[0][1])
     afters = [after for (_, after), _ in arcs]
@@ -63,6 +74,11 @@ def to_problem(instance: Instance) -> Problem:
             NO_SHIFT_LIMIT if max_shift is None or max_shift >= len(flights) - 1 else max_shift
         ),
         banded=instance.cost_shape == "banded",
+        rounding=rounding(origin),
+        allowed=_allowed_runways(instance),
+        link=link,
+        between=between,
+        closures=_closures(instance) - [0.0, origin, origin],
     )
 
 
@@ -95,6 +111,56 @@ def _separation_groups(instance: Instance) -> tuple[Ints, Floats]:
     labels, table = merge_alike(matrix)
     label_of = dict(zip(members, labels, strict=True))
     return np.array([label_of[name] for name in classes]), np.ascontiguousarray(table)
+
+
+def _with_links(
+    instance: Instance, group: Ints, separation: Floats
+) -> tuple[Ints, Floats, Ints, Floats]:
+    """Split the groups that a table between runways tells apart, and add those tables."""
+    link = np.full((instance.runways, instance.runways), INDEPENDENT)
+    layout = instance.layout
+    if layout is None or not layout.between or not instance.flights:
+        return group, separation, link, np.zeros((0, *separation.shape))
+    keys = [(flight.flight_class, flight.operation) for flight in instance.flights]
+    position = {key: index for index, key in enumerate(keys)}
+    samples = [instance.flights[index] for index in position.values()]
+    old = group[list(position.values())]
+    tables = np.array(
+        [
+            [
+                [separation_between(rule, leader, follower) for follower in samples]
+                for leader in samples
+            ]
+            for rule in layout.between
+        ]
+    )
+    traits = np.hstack([old[:, None], *tables, *tables.transpose(0, 2, 1)])
+    _, founders, labels = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+    distinct: list[Floats] = []
+    for rule, table in zip(layout.between, tables[:, founders[:, None], founders], strict=True):
+        if table.any():
+            if not any(np.array_equal(table, known) for known in distinct):
+                distinct.append(table)
+            one, other = (runway_index(layout, name) for name in rule.runways)
+            number = [np.array_equal(table, known) for known in distinct].index(True)
+            link[one, other] = link[other, one] = number
+    label_of = dict(zip(position, labels.ravel().tolist(), strict=True))
+    separation = separation[np.ix_(old[founders], old[founders])]
+    between = np.array(distinct).reshape(-1, *separation.shape)
+    return np.array([label_of[key] for key in keys]), separation, link, between
+
+
+def _allowed_runways(instance: Instance) -> Bools:
+    allowed = np.ones((len(instance.flights), instance.runways), dtype=bool)
+    for index, runway in enumerate(instance.layout.runways if instance.layout else ()):
+        allowed[:, index] = [may_use(flight, runway) for flight in instance.flights]
+    return allowed
+
+
+def _closures(instance: Instance) -> Floats:
+    runways = instance.layout.runways if instance.layout else ()
+    rows = [(index, *span) for index, runway in enumerate(runways) for span in runway.closed]
+    return np.array(sorted(rows, key=lambda row: row[1:]), dtype=np.float64).reshape(-1, 3)
 
 
 def _band_table(instance: Instance, curves: list[Curve], factors: Floats) -> Floats:

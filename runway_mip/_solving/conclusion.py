@@ -3,14 +3,13 @@
 import math
 from dataclasses import replace
 
-from heuristics.problem import RATE
+from runway_mip._arrays.problem import RATE
 from runway_mip._problem.checker import check
 from runway_mip._problem.instance import Instance
-from runway_mip._search.search import Search
+from runway_mip._problem.tolerances import OPTIMAL_GAP
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import local_origin, to_schedule
 from runway_mip._solving.result import Result
-
-OPTIMAL_GAP = 1e-6
 
 
 def conclude(instance: Instance, method: str, search: Search) -> Result:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from runway_mip._problem.errors import InputError, shown
 
 if TYPE_CHECKING:
-    from runway_mip._search.search import Search
+    from runway_mip._progress.search import Search
 
 Method = Callable[["Search"], None]
 
@@ -26,25 +26,25 @@ def _mip(search: Search) -> None:
 
 
 def _tabu(search: Search) -> None:
-    from heuristics.tabu import tabu_search
+    from runway_mip_heuristics.tabu import tabu_search
 
     search.offer(tabu_search(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _anneal(search: Search) -> None:
-    from heuristics.annealing import anneal
+    from runway_mip_heuristics.annealing import anneal
 
     search.offer(anneal(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _thesis_tabu(search: Search) -> None:
-    from heuristics.thesis_tabu import thesis_tabu
+    from runway_mip_heuristics.thesis_tabu import thesis_tabu
 
     search.offer(thesis_tabu(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _fifo(search: Search) -> None:
-    from heuristics.fifo import fifo
+    from runway_mip_heuristics.fifo import fifo
 
     search.offer(fifo(search.problem))
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict

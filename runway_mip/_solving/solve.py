@@ -1,11 +1,10 @@
 """The entry point."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from runway_mip._problem.checker import check
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._solving.cores import default_threads
 from runway_mip._solving.methods import find_method
@@ -63,7 +62,7 @@ def solve(
     if initial is not None and method == "fifo":
         raise InputError("fifo follows the queue, so it cannot start from a schedule")
     if runways is not None:
-        instance = replace(instance, runways=runways)
+        instance = with_runways(instance, runways)
     if time_limit != float("inf"):
         time_limit = as_number(time_limit, "the time limit", least=0)
     seed = as_count(seed, "the seed", least=0)
@@ -74,7 +73,7 @@ def solve(
     start_from = None if initial is None else _complete_schedule(instance, initial)
 
     # These load numba, which `import runway_mip` should not wait for.
-    from runway_mip._search.search import Options
+    from runway_mip._progress.search import Options
     from runway_mip._solving.running import run_method
 
     options = Options(seed=seed, threads=threads, iterations=iterations, textbook=textbook)

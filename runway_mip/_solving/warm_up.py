@@ -9,10 +9,10 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from numba.core import event
 
-from heuristics.problem import Problem
+from runway_mip._arrays.problem import Problem
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip._solving.cores import usable_cores
 from runway_mip._solving.methods import METHODS

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from runway_mip._files.messages import FilePath
 from runway_mip._files.reading import read
+from runway_mip._files.text.messages import FilePath
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.rules import Rules

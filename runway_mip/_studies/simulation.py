@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import accumulate, islice, repeat
 from typing import Literal, NamedTuple, TypeVar
 
-from runway_mip._files.faa import with_faa_separation
+from runway_mip._files.wake.faa import with_faa_separation
 from runway_mip._problem.curves import CostShape
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight

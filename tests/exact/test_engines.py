@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heuristics.evaluation import flight_costs
-from heuristics.problem import restrict
 from runway_mip import Flight, Instance, solve
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._arrays.problem import restrict
 from runway_mip._exact import engines as engines_module
 from runway_mip._exact.bound import grid as grid_module
 from runway_mip._exact.bound.grid import lay_grid
@@ -19,8 +19,8 @@ from runway_mip._exact.gaps import find_gaps, has_sequence, neighbours_suffice
 from runway_mip._exact.overload import overloaded_flights
 from runway_mip._exact.programme import sweep
 from runway_mip._exact.tick import common_tick
-from runway_mip._search.search import Options, Search
-from runway_mip._search.windows import has_empty_window, narrow
+from runway_mip._progress.search import Options, Search
+from runway_mip._reductions.windows import has_empty_window, narrow
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.random_instances import busy_instance, random_instance, random_rules

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heuristics.fifo import fifo
 from runway_mip import Precedence, Rules, read, solve
 from runway_mip._exact import blocks, driver, prover
 from runway_mip._exact.splitting import block_order
+from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance, random_rules
 from tests.shared_data import shared_file

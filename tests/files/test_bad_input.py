@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from runway_mip import InputError, read, read_schedule
-from runway_mip._files.content import MOST_BYTES
+from runway_mip._files.text.content import MOST_BYTES
 from tests.files.helpers import FIXTURES, refusal, saved
 
 CAUSES = {
@@ -85,7 +85,7 @@ def test_a_huge_file_is_refused_by_its_size(tmp_path):
 
 
 def test_a_workbook_is_measured_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr("runway_mip._files.workbook.MOST_BYTES", 2**20)
+    monkeypatch.setattr("runway_mip._files.tables.workbook.MOST_BYTES", 2**20)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)

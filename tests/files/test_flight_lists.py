@@ -176,7 +176,7 @@ def test_a_computed_formula_gives_its_value(tmp_path):
 
 
 def test_the_limit_on_flights_does_not_count_a_workbooks_title(tmp_path, monkeypatch):
-    monkeypatch.setattr("runway_mip._files.json_text.MOST_FLIGHTS", 2)
+    monkeypatch.setattr("runway_mip._files.text.json_text.MOST_FLIGHTS", 2)
     rows = [["Title"], ["id", "target"], ["A", 1], ["B", 2]]
     assert len(read(workbook(tmp_path, day=rows)).flights) == 2
     assert "limit of 2" in refusal(workbook(tmp_path, day=[*rows, ["C", 3]]))

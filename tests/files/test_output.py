@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from runway_mip import InputError
-from runway_mip._files.output import (
+from runway_mip._files.text.output import (
     ensure_writable,
     escape_cell,
     unescape_cell,

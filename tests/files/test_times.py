@@ -1,7 +1,7 @@
 import pytest
 
 from runway_mip import read
-from runway_mip._files.times import TimeReader
+from runway_mip._files.tables.times import TimeReader
 from runway_mip._problem.clock import Clock
 from tests.files.helpers import refusal, saved
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from heuristics.fifo import fifo
 from runway_mip import Flight, Instance, Precedence, Rules, read, solve
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import spacing
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.fifo import fifo
 from tests.random_instances import random_instance
 
 

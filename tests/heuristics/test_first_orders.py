@@ -2,8 +2,8 @@ import itertools
 
 import numpy as np
 
-from heuristics.first_orders import lawful_order
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.first_orders import lawful_order
 from tests.random_instances import random_instance
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heuristics.annealing import anneal
-from heuristics.control import Control
-from heuristics.evaluation import is_feasible, plan_cost, start_order
-from heuristics.fifo import fifo
-from heuristics.problem import Plan
-from heuristics.tabu import tabu_search
-from heuristics.timing import time_order
 from runway_mip import Flight, Instance, Precedence, Rules, check, read
+from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
+from runway_mip._arrays.problem import Plan
 from runway_mip._solving.arrays import to_problem, to_schedule
+from runway_mip_heuristics.annealing import anneal
+from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.timing import time_order
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance, random_rules
 from tests.shared_data import shared_file

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heuristics import annealing
-from heuristics.control import Control
-from heuristics.evaluation import is_feasible, plan_cost
-from heuristics.local_search import LocalSearch
-from heuristics.timetable import as_plan, total_cost
-from heuristics.timing import time_order
+from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics import annealing
+from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.local_search import LocalSearch
+from runway_mip_heuristics.timetable import as_plan, total_cost
+from runway_mip_heuristics.timing import time_order
 from tests.random_instances import random_instance, random_rules
 
 

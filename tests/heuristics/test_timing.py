@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from heuristics import chain_timing
-from heuristics.evaluation import is_feasible, plan_cost
-from heuristics.problem import NO_SHIFT_LIMIT
-from heuristics.timing import time_order
 from runway_mip import Flight, Instance, Precedence, Rules
+from runway_mip._arrays.evaluation import is_feasible, plan_cost
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT
 from runway_mip._problem.curves import bands
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import spacing
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics import chain_timing
+from runway_mip_heuristics.timing import time_order
 from tests.random_instances import random_instance, random_rules
 
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 import runway_mip
-from heuristics.fifo import fifo
 from runway_mip._model import highs
 from runway_mip._model.method import solve_model
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.fifo import fifo
 from tests.shared_data import shared_file
 
 

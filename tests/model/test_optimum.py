@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import runway_mip
-from heuristics.fifo import fifo
 from runway_mip import Flight, Instance, Precedence, Rules
 from runway_mip._model.method import solve_model
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance, random_rules
 

@@ -7,18 +7,18 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from heuristics.evaluation import flight_costs, is_feasible, plan_cost
-from heuristics.problem import Plan
-from heuristics.timing import time_order
 from runway_mip import Flight, Instance
+from runway_mip._arrays.evaluation import flight_costs, is_feasible, plan_cost
+from runway_mip._arrays.problem import Plan
 from runway_mip._model import highs
 from runway_mip._model.build import build_model
 from runway_mip._model.cuts import CUTS, forced_extra_costs
 from runway_mip._model.formulation import formulate
 from runway_mip._model.pairs import listed
 from runway_mip._model.warm_start import get_plan, set_plan
-from runway_mip._search.search import Options, Search
+from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.timing import time_order
 from tests.random_instances import random_instance, random_rules
 
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from heuristics.evaluation import is_feasible, plan_cost
 from runway_mip import Flight, InputError, Instance, Precedence, Rules, Slot, check, read, solve
+from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_plan, to_problem
 from tests.random_instances import random_instance, random_rules
 

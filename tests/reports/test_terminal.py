@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from runway_mip import Fairness, Flight, Instance, Progress, Result, Rules, Slot, check
-from runway_mip._files.faa import faa_table
+from runway_mip._files.wake.faa import faa_table
 from runway_mip._reports.figures import AirlineRow, airline_rows, amount, fifo_verdict, percent
 from runway_mip._reports.live import progress_text
 from runway_mip._reports.terminal import show_result

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
-from heuristics.problem import Plan
 from runway_mip import Flight, InputError, Instance, Interrupted, Slot, check, read, simulate, solve
+from runway_mip._arrays.problem import Plan
 from runway_mip._solving.methods import METHODS
 from runway_mip._solving.warm_up import warm_up
 from tests.random_instances import random_instance, random_rules

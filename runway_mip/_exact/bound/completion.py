@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import step
-from heuristics.problem import TOLERANCE, Floats, Problem
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import Floats, Problem
 from runway_mip._exact.gaps import Gaps
-from runway_mip._search.windows import lone_costs
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.windows import lone_costs
 
 
 class Completion(NamedTuple):

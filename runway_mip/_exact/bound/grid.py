@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.pieces import cost_pieces
-from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps, distinct_rows
 from runway_mip._exact.tick import common_divisor
+from runway_mip._problem.tolerances import TOLERANCE
 
 # Limits on one shortest path: the (flight, cell) pairs priced, and the arcs relaxed.
 _MOST_PRICES = 5e8

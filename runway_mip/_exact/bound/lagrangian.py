@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.problem import Floats, Problem
+from runway_mip._arrays.problem import Floats, Problem
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.bound.grid import Grid, cost_runs
 from runway_mip._exact.bound.paths import PathTables, new_tables, shortest_path, usable_cells

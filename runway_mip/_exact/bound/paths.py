@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import kernel, step
-from heuristics.problem import Floats, Ints
+from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.grid import Grid, Kinds, Runs
 
 

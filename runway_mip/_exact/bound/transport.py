@@ -10,8 +10,8 @@ import time
 import highspy
 import numpy as np
 
-from heuristics.evaluation import flight_costs
-from heuristics.problem import Floats, Ints, Problem
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._arrays.problem import Floats, Ints, Problem
 
 _MOST_BUCKETS = 1500
 # In each round a flight is offered this many buckets on either side of its best one.

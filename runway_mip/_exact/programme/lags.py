@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import step
-from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps
+from runway_mip._problem.tolerances import TOLERANCE
 
 # Any further gaps are left out, which is a relaxation.
 _MOST_LAGS = 64

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import step
-from heuristics.problem import Floats, Ints
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import Floats, Ints
 
 # Columns of `Layer.states`. The set follows, as bits.
 TAG, HEAD, BITS = 0, 1, 2

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import step
-from heuristics.problem import NO_SHIFT_LIMIT, TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.layer import NONE, is_served
-from runway_mip._search.dominance import yield_times
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.dominance import yield_times
 
 # The table of dominance grows with the square of this.
 MOST_FLIGHTS_COMPARED = 1500

@@ -9,9 +9,9 @@ A flight starts as soon as it can, or at one of its `Waits`. It also keeps its `
 
 import numpy as np
 
-from heuristics.compiled import kernel, step
-from heuristics.pieces import Pieces
-from heuristics.problem import TOLERANCE, Floats, Ints
+from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.pieces import Pieces
+from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.completion import path_from
 from runway_mip._exact.programme.lags import LAPSED, carry_lags, held_until
 from runway_mip._exact.programme.layer import (
@@ -37,6 +37,7 @@ from runway_mip._exact.programme.layer import (
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
 from runway_mip._exact.programme.tables import Tables, group_from
+from runway_mip._problem.tolerances import TOLERANCE
 
 # From OWN on, a label has a row for each runway: its number, then a ready time for each entry.
 # The rows are sorted, so that labels that differ only in the runways' numbers can be compared.

@@ -10,8 +10,8 @@ is still a lower bound, but its schedule may be infeasible.
 
 import numpy as np
 
-from heuristics.compiled import kernel, step
-from heuristics.problem import TOLERANCE, Floats, Ints
+from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.completion import Completion, path_from
 from runway_mip._exact.programme.layer import (
     COST,
@@ -36,6 +36,7 @@ from runway_mip._exact.programme.layer import (
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
 from runway_mip._exact.programme.tables import Tables, group_from
+from runway_mip._problem.tolerances import TOLERANCE
 
 _MOST_TRIMS = 50
 

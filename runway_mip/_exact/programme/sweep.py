@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.problem import Floats, Ints, Plan
+from runway_mip._arrays.problem import Floats, Ints, Plan
 from runway_mip._exact.programme import ready_times, segments
 from runway_mip._exact.programme.layer import (
     COST,

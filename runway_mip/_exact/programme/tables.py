@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from heuristics.compiled import step
-from heuristics.pieces import Pieces
-from heuristics.problem import Ints
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.pieces import Pieces
+from runway_mip._arrays.problem import Ints
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.lags import Lags

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.evaluation import flight_costs
-from heuristics.pieces import cost_pieces
-from heuristics.problem import TOLERANCE, Floats, Ints, Problem
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._arrays.pieces import cost_pieces
+from runway_mip._arrays.problem import Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps, neighbours_suffice
-from runway_mip._search.windows import ideal_starts
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.windows import ideal_starts
 
 _MOST_PER_FLIGHT = 1500
 _MOST_COMPARISONS = 2e7

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from runway_mip._files.bundled import bundled_folder
-from runway_mip._files.messages import LOG
+from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import shown
 from runway_mip._studies.harness.run import Record
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
-from runway_mip._files.messages import FilePath, printable
-from runway_mip._files.output import whole_file
+from runway_mip._files.text.messages import FilePath, printable
+from runway_mip._files.text.output import whole_file
 from runway_mip._reports.figures import counted
 from runway_mip._studies.analysis.gaps import gap
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from runway_mip._files.messages import LOG
+from runway_mip._files.text.messages import LOG
 from runway_mip._studies.analysis.tables import Table
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from rich.cells import cell_len
 
-from runway_mip._files.messages import printable
-from runway_mip._files.output import csv_text
+from runway_mip._files.text.messages import printable
+from runway_mip._files.text.output import csv_text
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},

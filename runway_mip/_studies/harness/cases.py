@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from runway_mip._files.bundled import bundled_instances
-from runway_mip._files.messages import FilePath, listed, printable, suggestion
 from runway_mip._files.reading import read_schedule
+from runway_mip._files.text.messages import FilePath, listed, printable, suggestion
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._studies.content_hash import content_hash, digest

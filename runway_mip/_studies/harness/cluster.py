@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from runway_mip._files.messages import LOG
+from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._studies.harness.run import Record, Run, to_record
 from runway_mip._studies.harness.workers import Workers

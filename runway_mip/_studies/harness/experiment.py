@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from runway_mip._files.messages import LOG
+from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import InputError, as_count, as_text
 from runway_mip._solving.cores import default_threads, usable_cores
 from runway_mip._studies.harness.cluster import run_on_cluster

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from runway_mip._files.output import ensure_suffix, ensure_writable, write_text
+from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_text
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._studies.analysis.gaps import COLUMNS, to_frame
 from runway_mip._studies.analysis.tables import to_csv

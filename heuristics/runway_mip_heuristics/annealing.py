@@ -1,0 +1,80 @@
+"""Simulated annealing."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.compiled import kernel
+from runway_mip._arrays.problem import BEGINS, RATE, Floats, Plan, Problem
+from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.local_search import LocalSearch
+from runway_mip_heuristics.moves import draw_move, try_move
+from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
+from runway_mip_heuristics.timetable import Records, Timetable, reject
+
+# The first temperature, in units of what it costs a usual flight to lose one place.
+_HEAT = (1.0, 6.0)
+_HOTTEST_OVER_COLDEST = 100
+
+
+class _Cooling(NamedTuple):
+    """At iteration k the temperature is `hottest * exp(-decay * k)`."""
+
+    hottest: float
+    decay: float
+
+
+def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> Plan:
+    """Return the best plan found, which breaks a rule only if none was found that keeps them.
+
+    An iteration tries one random move. Each stretch is heated and cooled on its own, more slowly
+    from round to round, so a time limit of any length finds the plan cooled.
+    """
+    search = LocalSearch(problem, control, initial)
+    for table, stretch, moves in search.stretches():
+        rate = _usual_rate(problem, table.current[stretch.movable.first : stretch.movable.end])
+        cooling = _Cooling(
+            hottest=search.vary(*_HEAT) * rate * table.typical,
+            decay=math.log(_HOTTEST_OVER_COLDEST) / search.affordable(moves),
+        )
+        search.run(partial(_iterate, problem, table, stretch, cooling), moves)
+    return search.finish()
+
+
+def _usual_rate(problem: Problem, slots: Records) -> float:
+    """Return the median rate at which the flights pay, or would pay if they were late."""
+    flights, start = slots["flight"], slots["start"]
+    early = _rates_at(problem.early[flights], problem.opens[flights] - start)
+    late = _rates_at(problem.late[flights], np.maximum(start - problem.closes[flights], 0))
+    rates = np.maximum(early, late)
+    return float(np.median(rates[rates > 0])) if rates.any() else 0.0
+
+
+def _rates_at(curves: Floats, deviation: Floats) -> Floats:
+    reached = curves[:, :, BEGINS] <= deviation[:, None]
+    rates: Floats = (curves[:, :, RATE] * reached).max(axis=1)
+    return rates
+
+
+@kernel
+def _iterate(
+    problem: Problem,
+    table: Timetable,
+    stretch: Stretch,
+    cooling: _Cooling,
+    first: int,
+    end: int,
+) -> int:
+    for iteration in range(first, end):
+        temperature = cooling.hottest * math.exp(-cooling.decay * iteration)
+        # Drawing Metropolis's threshold first lets the timing give up on a move early.
+        limit = stretch.noise - temperature * math.log(1 - uniform(stretch))
+        move = draw_move(table, stretch, problem.runways)
+        change, changed = try_move(problem, table, stretch, move, limit)
+        if change <= limit:
+            keep_move(table, stretch, change, changed)
+        else:
+            reject(table, changed)
+    return end

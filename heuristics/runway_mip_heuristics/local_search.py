@@ -1,0 +1,147 @@
+"""What tabu search and annealing share: the start, the rounds over the day, and the end."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
+from runway_mip._arrays.problem import Ints, Plan, Problem
+from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.first_orders import first_orders
+from runway_mip_heuristics.retiming import settle
+from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best
+from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
+from runway_mip_heuristics.timing import time_order
+
+_BREADTHS = (1, 2, 4)
+_FIRST_MOVES_PER_FLIGHT = 16
+# After a round that saves less than this share of the cost, rounds are half as long again.
+_SLOW_PROGRESS = 1e-3
+_SLICE_SECONDS = 0.02
+_MOST_MOVES_PER_SLICE = 30_000
+# The least and the most time that HiGHS gets for the final starts, if they need it.
+_TIMING_SECONDS = (0.25, 5.0)
+
+
+class LocalSearch:
+    """One run. A method loops over `stretches`, calls `run` on each, and ends with `finish`."""
+
+    def __init__(self, problem: Problem, control: Control, initial: Plan | None) -> None:
+        self._problem = problem
+        self._control = control
+        self._given = [fifo(problem)] if initial is None else [initial, fifo(problem)]
+        self._table = _first_timetable(problem, self._given)
+        self._generator = np.random.default_rng(control.seed)
+        self._iterations_left = math.inf if control.iterations is None else control.iterations
+        self._moves_per_slice = 256
+        self._next_report = 0.0
+
+    def stretches(self) -> Iterator[tuple[Timetable, Stretch, int]]:
+        """Yield each stretch to search, with the number of moves to try in it."""
+        problem, table = self._problem, self._table
+        if table is None:
+            return
+        self._report(table)
+        moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
+        for breadth in itertools.cycle(_BREADTHS):
+            cost = total_cost(table.current)
+            if cost == 0:
+                return
+            for stretch in cover_the_day(problem, table, breadth, self._generator):
+                if self._should_stop() or fruitless > _patience(problem.size):
+                    return
+                moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
+                yield table, stretch, moves
+                fruitless += moves
+                if keep_best(problem, table, stretch):
+                    fruitless = 0
+                    self._report(table)
+            if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
+                moves_per_flight += moves_per_flight // 2
+
+    def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:
+        """Make up to so many iterations, in slices that are brief enough to heed the clock.
+
+        `iterate(first, end)` makes that range of them, and returns `end` or where it chose to stop.
+        """
+        done, iterations = 0, self.affordable(iterations)
+        while done < iterations and not self._should_stop():
+            end = min(iterations, done + 1 + self._moves_per_slice // moves_each)
+            began = time.perf_counter()
+            reached = iterate(done, end)
+            self._iterations_left -= reached - done
+            if reached < end:
+                return
+            pace = (end - done) * moves_each / (time.perf_counter() - began + 1e-6)
+            self._moves_per_slice = min(int(pace * _SLICE_SECONDS), _MOST_MOVES_PER_SLICE)
+            done = end
+
+    def affordable(self, iterations: int) -> int:
+        """Return so many iterations, or as many as are left."""
+        return int(min(iterations, self._iterations_left))
+
+    def vary(self, least: float, most: float) -> float:
+        """Draw a setting on a logarithmic scale, since no one value suits every instance."""
+        return float(least * (most / least) ** self._generator.random())
+
+    def finish(self) -> Plan:
+        """Return the best plan, with the optimal starts for its order."""
+        problem, table = self._problem, self._table
+        given = min(self._given, key=self._merit)
+        if table is not None:
+            found = self._retimed(as_plan(table), table.current["flight"].copy())
+            if self._merit(found) <= self._merit(given):
+                return found
+        elif not is_feasible(problem, given):
+            # Flights that start together count in queue order, so the rules may yet be kept
+            # if neighbours in the queue have different runways.
+            dealt = time_order(
+                problem,
+                np.argsort(problem.rank),
+                problem.rank % problem.runways,
+                self._timing_seconds(),
+            )
+            return dealt or given
+        return self._retimed(given, start_order(problem, given.start))
+
+    def _timing_seconds(self) -> float:
+        return float(np.clip(self._control.seconds_left(), *_TIMING_SECONDS))
+
+    def _retimed(self, plan: Plan, order: Ints) -> Plan:
+        timed = time_order(self._problem, order, plan.runway, self._timing_seconds())
+        return plan if timed is None else min(timed, plan, key=self._merit)
+
+    def _merit(self, plan: Plan) -> float:
+        return plan_cost(self._problem, plan) if is_feasible(self._problem, plan) else math.inf
+
+    def _should_stop(self) -> bool:
+        return self._iterations_left <= 0 or self._control.seconds_left() <= 0
+
+    def _report(self, table: Timetable) -> None:
+        began = time.perf_counter()
+        if began >= self._next_report:
+            plan = as_plan(table)
+            if is_feasible(self._problem, plan):
+                self._control.on_improvement(plan)
+            # Reports take a twentieth of the time, unless that would hold one back past a second.
+            self._next_report = began + min(20 * (time.perf_counter() - began), 1.0)
+
+
+def _first_timetable(problem: Problem, plans: list[Plan]) -> Timetable | None:
+    """Return the cheapest start, or None if there is nothing to order or no lawful order."""
+    if problem.size < 2:
+        return None
+    tables = [new_timetable(problem, *start) for start in first_orders(problem, plans)]
+    for table in tables:
+        settle(problem, table, Span(0, problem.size), math.inf)
+    return min(tables, key=lambda table: total_cost(table.current), default=None)
+
+
+def _patience(size: int) -> int:
+    """Return how many moves may gain nothing: thousands for ten flights, millions for fifty."""
+    size = max(size, 8)
+    return 3 * size * min(size, 36) ** 3 // 2

@@ -1,0 +1,85 @@
+"""The moves of the local searches, drawn at random."""
+
+from typing import NamedTuple
+
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import Problem
+from runway_mip_heuristics.retiming import retime
+from runway_mip_heuristics.stretches import Stretch, uniform
+from runway_mip_heuristics.timetable import Span, Timetable
+
+INSERT, SWAP, CROSS = range(3)
+_LONGEST_CONVOY = 5
+
+
+class Move(NamedTuple):
+    """A change to the order or the runways.
+
+    INSERT takes the flight at `source` towards `target` on `runway`, behind a `convoy` of the
+    next flights on its way; with equal places, it is a change of runway.
+    SWAP makes the flights at `source` and `target` trade places and runways.
+    CROSS makes `runway` and that of the flight at `source` trade their flights up to `target`.
+    """
+
+    kind: int
+    source: int
+    target: int
+    runway: int
+    convoy: int
+
+
+@step
+def draw_move(table: Timetable, stretch: Stretch, runways: int) -> Move:
+    """Return a random move. Short moves are far likelier than long ones."""
+    first, end = stretch.movable
+    source = first + int(uniform(stretch) * (end - first))
+    distance = int((stretch.farthest + 1) ** uniform(stretch))
+    is_earlier = source == end - 1 or (source > first and uniform(stretch) < 0.5)
+    target = max(first, source - distance) if is_earlier else min(end - 1, source + distance)
+    runway: int = table.current[source]["runway"]
+    kind, convoy, choice = INSERT, 0, uniform(stretch)
+    # Half of the moves change a runway, if there is another.
+    if runways > 1 and uniform(stretch) < 0.5:
+        runway = (runway + 1 + int(uniform(stretch) * (runways - 1))) % runways
+        if choice < 0.3:
+            target = source
+        elif choice < 0.7:
+            kind, target = CROSS, min(end - 1, source + 3 * distance)
+    elif choice < 0.5:
+        kind = SWAP
+    elif choice < 0.7:
+        convoy = 1 + int(uniform(stretch) ** 2 * _LONGEST_CONVOY)
+        target = max(first, target - convoy) if is_earlier else min(end - 1, target + convoy)
+        convoy = min(convoy, abs(target - source) - 1)
+    return Move(kind, source, target, runway, convoy)
+
+
+@step
+def try_move(
+    problem: Problem, table: Timetable, stretch: Stretch, move: Move, limit: float
+) -> tuple[float, Span]:
+    """Make the move in the trial, and return what `retime` does. Then accept or reject it."""
+    current, trial = table.current, table.trial
+    kind, source, target, runway, convoy = move
+    moved = Span(min(source, target), max(source, target) + 1)
+    own_runway = current[source]["runway"]
+    if kind == SWAP:
+        trial[source], trial[target] = current[target], current[source]
+        trial[source]["runway"], trial[target]["runway"] = own_runway, current[target]["runway"]
+    elif kind == INSERT:
+        towards = 1 if source < target else -1
+        arrival = target - towards * convoy
+        for place in range(source, arrival, towards):
+            trial[place] = current[place + towards * (convoy + 1)]
+        for member in range(convoy + 1):
+            trial[arrival + towards * member] = current[source + towards * member]
+        trial[arrival]["runway"] = runway
+    else:
+        for place in range(moved.first, moved.end):
+            if current[place]["runway"] == own_runway:
+                trial[place]["runway"] = runway
+            elif current[place]["runway"] == runway:
+                trial[place]["runway"] = own_runway
+    for place in range(moved.first, moved.end):
+        table.place[trial[place]["flight"]] = place
+    return retime(problem, table, moved, stretch.scope, limit)

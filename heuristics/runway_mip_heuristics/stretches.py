@@ -1,0 +1,133 @@
+"""The parts of the order that a search works on, one at a time.
+
+Distant flights hardly affect each other, and a search that wanders everywhere at once is never at
+its best everywhere at once. So the best that it finds is kept stretch by stretch.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Problem
+from runway_mip_heuristics.retiming import settle
+from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, restore, total_cost
+
+# The places on each side of a stretch whose starts follow its moves.
+_MARGIN = 48
+_LONGEST_WAIT = 128
+# A change of cost below this share of it is rounding.
+_NOISE = 1e-10
+
+
+class Stretch(NamedTuple):
+    """A part of the order, and the state of the search in it.
+
+    Attributes
+    ----------
+    movable, scope
+        The places that moves rearrange, and the wider span in which they may change starts.
+    farthest
+        The most places that a move takes a flight.
+    original, best
+        The scope's slots when the search began, and at their cheapest since.
+    excess
+        One number: how far the current cost is above the best.
+    noise
+        The largest change of cost that counts as none.
+    random
+        The state of the random numbers, which is the search's own so that threads share none.
+    """
+
+    movable: Span
+    scope: Span
+    farthest: int
+    original: Records
+    best: Records
+    excess: Floats
+    noise: float
+    random: NDArray[np.uint64]
+
+
+def cover_the_day(
+    problem: Problem, table: Timetable, breadth: int, generator: np.random.Generator
+) -> Iterator[Stretch]:
+    """Yield overlapping stretches from first to last, but for those that cost nothing.
+
+    Each is about `breadth` times as wide as its moves need.
+    """
+    first = end = 0
+    while end < problem.size:
+        farthest = _farthest_move(problem, table, first)
+        width = int(breadth * (8 + farthest) * generator.uniform(0.7, 1.3))
+        end = min(problem.size, first + width)
+        if table.current["cost"][first:end].any():
+            yield _open(table, Span(max(0, end - width), end), farthest, generator)
+        first += 2 * width // 3
+
+
+def keep_best(problem: Problem, table: Timetable, stretch: Stretch) -> bool:
+    """Carry the stretch's best through the rest of the day, and return whether the day gains.
+
+    If the day would lose, the stretch goes back to how it began.
+    """
+    restore(table, stretch.best, stretch.scope)
+    onwards = Span(stretch.scope.first, min(problem.size, stretch.scope.end + 1))
+    gain = total_cost(stretch.original) - total_cost(stretch.best)
+    if settle(problem, table, onwards, gain - stretch.noise):
+        return True
+    # An order of equal cost is kept too, since the next search may get further from there.
+    if not settle(problem, table, onwards, gain + stretch.noise):
+        restore(table, stretch.original, stretch.scope)
+    return False
+
+
+@step
+def keep_move(table: Timetable, stretch: Stretch, change: float, changed: Span) -> None:
+    """Accept the trial, and remember it if it is as cheap as the stretch has been."""
+    accept(table, changed, stretch.scope.end)
+    stretch.excess[0] += change
+    if stretch.excess[0] <= stretch.noise:
+        stretch.excess[0] = max(stretch.excess[0], 0.0)
+        for index in range(len(stretch.best)):
+            stretch.best[index] = table.current[stretch.scope.first + index]
+
+
+@step
+def uniform(stretch: Stretch) -> float:
+    """Return a random number from 0 up to 1, by the SplitMix64 generator."""
+    stretch.random[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = stretch.random[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(bits >> np.uint64(11)) / 2.0**53
+
+
+def _open(
+    table: Timetable, movable: Span, farthest: int, generator: np.random.Generator
+) -> Stretch:
+    scope = Span(max(0, movable.first - _MARGIN), min(len(table.place), movable.end + _MARGIN))
+    slots = table.current[scope.first : scope.end]
+    return Stretch(
+        movable=movable,
+        scope=scope,
+        farthest=min(farthest, movable.end - movable.first),
+        original=slots.copy(),
+        best=slots.copy(),
+        excess=np.zeros(1),
+        noise=_NOISE * total_cost(slots),
+        random=generator.integers(2**64, size=1, dtype=np.uint64),
+    )
+
+
+def _farthest_move(problem: Problem, table: Timetable, first: int) -> int:
+    """Return how far moves should reach: past as many flights as any here waits for, and a few."""
+    nearby = table.current[max(0, first - _LONGEST_WAIT) : first + 2 * _MARGIN]
+    wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
+    waits = (np.arange(len(nearby)) - wanted_place)[min(first, _LONGEST_WAIT) :]
+    farthest = int(np.clip(waits.max(), 0, _LONGEST_WAIT)) + 2 * min(problem.runways, 8) + 1
+    if problem.max_shift != NO_SHIFT_LIMIT:
+        return min(farthest, 2 * problem.max_shift + 1)
+    return farthest

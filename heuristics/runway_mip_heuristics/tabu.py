@@ -1,0 +1,104 @@
+"""Tabu search."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.problem import Ints, Plan, Problem
+from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.local_search import LocalSearch
+from runway_mip_heuristics.moves import SWAP, Move, draw_move, try_move
+from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
+from runway_mip_heuristics.timetable import Timetable, reject
+
+# For each flight of the stretch. With few candidates the search roams; with many it digs.
+_CANDIDATES = (0.4, 2.5)
+_LONGEST_TENURE = 0.25
+# Moves that change no cost are always at hand, and would keep the search from ever climbing out
+# of a local optimum. So only one iteration in so many may take them.
+_LEVEL_PERIOD = 8
+
+
+class _Memory(NamedTuple):
+    """What the search keeps while it works on one stretch.
+
+    Attributes
+    ----------
+    free_from
+        The iteration from which each flight may move again.
+    candidates
+        The most moves that an iteration tries.
+    moves_left
+        One number: how many more moves may be tried.
+    """
+
+    free_from: Ints
+    candidates: int
+    moves_left: Ints
+
+
+def tabu_search(problem: Problem, control: Control, initial: Plan | None = None) -> Plan:
+    """Return the best plan found, which breaks a rule only if none was found that keeps them.
+
+    An iteration makes the first of some random moves that lowers the cost, or else the least bad.
+    """
+    search = LocalSearch(problem, control, initial)
+    for table, stretch, moves in search.stretches():
+        width = stretch.movable.end - stretch.movable.first
+        candidates = 2 + int(search.vary(*_CANDIDATES) * width)
+        memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates, np.array([moves]))
+        search.run(partial(_iterate, problem, table, stretch, memory), moves, candidates)
+    return search.finish()
+
+
+@kernel
+def _iterate(
+    problem: Problem,
+    table: Timetable,
+    stretch: Stretch,
+    memory: _Memory,
+    first: int,
+    end: int,
+) -> int:
+    longest_tenure = _LONGEST_TENURE * (stretch.movable.end - stretch.movable.first)
+    for iteration in range(first, end):
+        if memory.moves_left[0] <= 0:
+            return iteration
+        chosen, least = Move(SWAP, 0, 0, 0, 0), np.inf
+        may_stay_level = (iteration + 1) % _LEVEL_PERIOD == 0
+        for _ in range(memory.candidates):
+            memory.moves_left[0] -= 1
+            move = draw_move(table, stretch, problem.runways)
+            limit = least
+            if _is_tabu(table, memory, move, iteration):
+                # Aspiration: a tabu move is allowed if it beats the best cost.
+                limit = min(least, -stretch.excess[0] - stretch.noise)
+            change, changed = try_move(problem, table, stretch, move, limit)
+            reject(table, changed)
+            if change < limit and (may_stay_level or abs(change) > stretch.noise):
+                chosen, least = move, change
+            if least < -stretch.noise:
+                break
+        if least < np.inf:
+            _forbid(table, memory, chosen, iteration + 2 + int(uniform(stretch) * longest_tenure))
+            change, changed = try_move(problem, table, stretch, chosen, np.inf)
+            keep_move(table, stretch, change, changed)
+    return end
+
+
+@step
+def _is_tabu(table: Timetable, memory: _Memory, move: Move, iteration: int) -> bool:
+    free_from: int = memory.free_from[table.current[move.source]["flight"]]
+    # Passing a neighbour is the same move as being passed by it.
+    if move.kind == SWAP or abs(move.source - move.target) == 1:
+        free_from = max(free_from, memory.free_from[table.current[move.target]["flight"]])
+    return iteration < free_from
+
+
+@step
+def _forbid(table: Timetable, memory: _Memory, move: Move, until: int) -> None:
+    memory.free_from[table.current[move.source]["flight"]] = until
+    if move.kind == SWAP:
+        memory.free_from[table.current[move.target]["flight"]] = until

@@ -1,0 +1,1 @@
+"""The formats with a fixed form: JSON instances, the OR-Library's, and schedules."""

@@ -1,0 +1,1 @@
+"""Flight lists: a table with a flight in each row."""

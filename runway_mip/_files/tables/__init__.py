@@ -1,0 +1,1 @@
+"""Finds a table in text or a workbook, and reads its cells."""

@@ -1,0 +1,1 @@
+"""Bytes, encodings, JSON text and messages: what every format rests on."""

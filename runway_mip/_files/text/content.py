@@ -1,0 +1,123 @@
+"""Gets a file's bytes within the size limit, decodes them, and tells what format they are in."""
+
+import codecs
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from runway_mip._files.text.messages import warn
+from runway_mip._problem.errors import InputError
+
+MOST_BYTES = 256 * 2**20
+
+# UTF-32's marks come first, because one of them begins like UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as xlsx or CSV",
+    b"\x1f\x8b": "compressed: unpack it first",
+    b"%PDF": "a PDF, not a data file",
+}
+_FAILED_DOWNLOADS = {
+    r"(?:https?://|ftp://|www\.)\S+\s*\Z|\[InternetShortcut]": "a web address",
+    r"<(?:!doctype|html|head|body|\?xml)": "a web page or XML",
+    r"version https://git-lfs": "a Git LFS pointer",
+    r"40[0-4]:? [a-z ]+\s*\Z": "a web server's error",
+}
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a file holds: the ``data`` of a workbook, or else ``text``."""
+
+    format: Literal["json", "orlib", "delimited", "xlsx"]
+    text: str = ""
+    data: bytes = b""
+
+
+def load(path: Path) -> Content:
+    """Read a file. Its content tells the format; its suffix only settles doubts."""
+    data = _read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        return Content("xlsx", data=data)
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"the file is {what}")
+    # DOS programs end a file with Ctrl-Z.
+    text = _decode(data, path).lstrip("\ufeff").rstrip("\x1a")
+    opening = text[:10_000].lstrip()
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    if "\0" in opening[:8] or opening.count("\0") > len(opening) / 10:
+        raise InputError("the file is neither text nor an xlsx workbook")
+    for pattern, what in _FAILED_DOWNLOADS.items():
+        if re.match(pattern, opening, re.IGNORECASE):
+            raise InputError(f"the file holds {what}, not the data: download the data itself")
+    suffix = path.suffix.lower()
+    if suffix == ".json" or re.match(r'\[?\s*\{\s*"', opening):
+        return Content("json", text)
+    if suffix not in (".csv", ".tsv") and re.match(
+        r"[-+]?[\d.]+(\s+[-+]?[\d.]+\s|\s*\Z)", opening + " "
+    ):
+        return Content("orlib", text)
+    return Content("delimited", text)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size until it has been read.
+            data = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file") from None
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if max(size, len(data)) > MOST_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_BYTES >> 20} MB")
+    return data
+
+
+def _decode(data: bytes, path: Path) -> str:
+    marked = _marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked or _is_largely_utf8(data):
+            name = (marked or "utf-8").upper()
+            raise InputError(
+                f"the file is cut off or damaged: byte {error.start + 1:,} is not valid {name}"
+            ) from None
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
+    warn(path, "not UTF-8, so read as Windows-1252")
+    return text
+
+
+def _is_largely_utf8(data: bytes) -> bool:
+    """Say whether more accents decode as UTF-8 than would in a code page by chance."""
+    text = data.decode("utf-8", "replace")
+    accents = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") < 0.8 * accents
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero byte beside each Latin letter.
+    for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None

@@ -1,0 +1,1 @@
+"""Wake separation: the built-in tables, and a user's own."""

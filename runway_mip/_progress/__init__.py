@@ -1,0 +1,1 @@
+"""The record of a search's progress, through which every method reports."""

@@ -1,0 +1,1 @@
+"""Reductions that keep an optimum: narrowed limits and dominance."""

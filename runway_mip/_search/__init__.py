@@ -1,1 +1,0 @@
-"""What the model and the exact engines share: the record of a search, and safe reductions."""
