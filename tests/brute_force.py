@@ -5,6 +5,7 @@ every way to mend that. Each step times the flights by a linear programme.
 """
 
 import math
+from itertools import product
 
 import numpy as np
 from scipy.optimize import linprog
@@ -13,6 +14,10 @@ from runway_mip import Slot, check
 from runway_mip._problem.curves import bands
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import queue_order, spacing
+from runway_mip._problem.layout import may_use, separation_between
+
+# In an arc, a flight that starts at time 0.
+ZERO = -1
 
 
 def brute_force(instance):
@@ -42,7 +47,13 @@ class _Tree:
                 for j, second in enumerate(self.flights)
                 if first.window[1] < second.window[0]
             ]
-        for runways in self.assignments([0]):
+        assignments = self.assignments([0])
+        if layout := self.instance.layout:
+            rights = [
+                [r for r, way in enumerate(layout.runways) if may_use(f, way)] for f in self.flights
+            ]
+            assignments = product(*rights)
+        for runways in assignments:
             self.visit(runways, arcs, {}, [])
         return self.best
 
@@ -60,12 +71,21 @@ class _Tree:
         estimate, starts = timed
         slots = [Slot(f.id, runways[i] + 1, starts[i]) for i, f in enumerate(self.flights)]
         verdict = check(self.instance, slots)
-        clash = next((v for v in verdict.violations if v.rule == "spacing"), None)
+        clash = next((v for v in verdict.violations if v.rule in ("spacing", "between")), None)
+        closed = next((v for v in verdict.violations if v.rule == "closed"), None)
         if clash:
             pair = [self.index[name] for name in clash.flights]
             for i, j in (pair, pair[::-1]):
-                gap = spacing(self.instance, self.flights[i], self.flights[j])
-                self.visit(runways, [*arcs, (i, j, gap)], fixed_bands, head)
+                self.visit(runways, [*arcs, (i, j, self.gap(i, j, runways))], fixed_bands, head)
+        elif closed:
+            i = self.index[closed.flights[0]]
+            duration = self.flights[i].duration
+            spans = self.instance.layout.runways[runways[i]].closed
+            begins, ends = next(
+                s for s in spans if s[0] - duration + 1e-6 < starts[i] < s[1] - 1e-6
+            )
+            for arc in ((i, ZERO, duration - begins), (ZERO, i, ends)):
+                self.visit(runways, [*arcs, arc], fixed_bands, head)
         elif verdict.violations:
             # Only the shift limit is left: choose the flight that takes the next place.
             rest = [i for i in range(self.size) if i not in head]
@@ -77,6 +97,14 @@ class _Tree:
             self.best = min(self.best, verdict.cost)
             if verdict.cost > estimate + 1e-7:
                 self.split_bands(runways, arcs, fixed_bands, head, verdict)
+
+    def gap(self, i, j, runways):
+        if runways[i] == runways[j]:
+            return spacing(self.instance, self.flights[i], self.flights[j])
+        layout = self.instance.layout
+        names = {layout.runways[runways[k]].name for k in (i, j)}
+        rule = next(rule for rule in layout.between if set(rule.runways) == names)
+        return separation_between(rule, self.flights[i], self.flights[j])
 
     def split_bands(self, runways, arcs, fixed_bands, head, verdict):
         """A banded cost is above its convex estimate: fix the dearest free flight's band."""
@@ -100,7 +128,7 @@ class _Tree:
     def time(self, arcs, fixed_bands):
         """Return the least cost and its starts. A convex cost never exceeds the banded one."""
         rows, limits, ranges = [], [], []
-        unit = np.eye(2 * self.size)
+        unit = np.eye(2 * self.size + 1, 2 * self.size)
         for i, flight in enumerate(self.flights):
             first = flight.release
             last = math.inf if flight.deadline is None else flight.deadline - flight.duration

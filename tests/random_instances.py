@@ -4,13 +4,22 @@ import random
 from dataclasses import replace
 from itertools import combinations
 
-from runway_mip import Fairness, Flight, Instance, Precedence, Rules
+from runway_mip import Between, Fairness, Flight, Instance, Layout, Precedence, Rules, Runway
+from runway_mip._problem.layout import may_use
 
 RULES = ("fair", "max_shift", "precedences", "window_order")
 
 
 def random_instance(
-    seed, *, flights=None, runways=None, shape=None, rules=(), earliness=None, table=None
+    seed,
+    *,
+    flights=None,
+    runways=None,
+    shape=None,
+    rules=(),
+    earliness=None,
+    table=None,
+    layout=False,
 ):
     """Draw an instance. What is left as None is drawn too.
 
@@ -79,7 +88,7 @@ def random_instance(
         Precedence(before.id, after.id, rng.choice([0, time(0, 7)]))
         for before, after in rng.sample(pairs, min(len(pairs), rng.randint(1, 3)))
     ]
-    return Instance(
+    instance = Instance(
         drawn,
         runways=runways,
         cost_shape=shape,
@@ -91,6 +100,52 @@ def random_instance(
             window_order="window_order" in rules,
         ),
     )
+    return _with_layout(instance, rng, time, span) if layout else instance
+
+
+def _with_layout(instance, rng, time, span):
+    """Give the runways rights, closures and separations between them, each now and then."""
+    classes = sorted({flight.flight_class for flight in instance.flights})
+    keys = [*classes, "landing", "takeoff"]
+
+    def closure():
+        begins = time(0, span + 6)
+        return begins, begins + time(0, 5)
+
+    def separation():
+        if rng.random() < 0.5:
+            return time(0.5, 3)
+        return {a: {b: time(0, 4) for b in rng.sample(keys, 2)} for a in rng.sample(keys, 3)}
+
+    runways = [
+        Runway(
+            f"r{number}",
+            serves=rng.sample(keys, 2) if number and rng.random() < 0.4 else None,
+            closed=[closure() for _ in range(rng.choice([0, 0, 1, 2]))],
+        )
+        for number in range(instance.runways)
+    ]
+    pairs = combinations([runway.name for runway in runways], 2)
+    between = [Between(pair, separation()) for pair in pairs if rng.random() < 0.6]
+    flights = []
+    for flight in instance.flights:
+        flight = replace(flight, operation=rng.choice(["landing", "takeoff"]))
+        own = rng.choice([runway.name for runway in runways if may_use(flight, runway)])
+        flights.append(replace(flight, runways=[own] if rng.random() < 0.15 else None))
+    return replace(instance, flights=flights, layout=Layout(runways, between))
+
+
+def with_wild_rates(instance, seed):
+    """Return the instance with each curve's rates scaled by 1e-6 to 1e11, or steep from a bend."""
+    rng = random.Random(seed)
+
+    def wild(curve):
+        scale = rng.choice([1e-6, 1e-3, 1, 1, 1, 1, 1e3, 1e6, 1e9, 1e11])
+        scaled = [(begins, min(1e12, rate * scale)) for begins, rate in curve]
+        return [*scaled[:-1], (scaled[-1][0], 1e12)] if rng.random() < 0.1 else scaled
+
+    flights = [replace(f, early=wild(f.early), late=wild(f.late)) for f in instance.flights]
+    return replace(instance, flights=flights)
 
 
 def random_rules(seed):

@@ -11,7 +11,6 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs, is_feasible
 from runway_mip._arrays.problem import Plan, restrict
-from runway_mip._exact.engines import offer_retimed
 from runway_mip._exact.prover import proof_steps
 from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
 from runway_mip._problem.tolerances import CLOSED_GAP
@@ -102,7 +101,7 @@ class Blocks:
         back = np.argsort(self._order)
         whole = Plan(self._plan.runway[back], self._plan.start[back])
         if not self._search.offer(whole) and len(clashes) and self._open:
-            offer_retimed(self._search, whole)
+            self._search.offer_retimed(whole)
         # An open block's plan may yet change, and with it the clash.
         is_proven = np.array([block.closed_by is not None for block in self._blocks])
         clashes = clashes[is_proven[clashes].all(axis=1)]
@@ -137,7 +136,7 @@ class Blocks:
         search.prove(block.bound)
         plan = Plan(self._plan.runway[flights], self._plan.start[flights])
         if not search.offer(plan):
-            offer_retimed(search, plan)
+            search.offer_retimed(plan)
         return search
 
     def _fair_share(self) -> float:

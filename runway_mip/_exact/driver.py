@@ -3,6 +3,7 @@
 from runway_mip._exact.blocks import Blocks
 from runway_mip._exact.improver import Improver
 from runway_mip._progress.search import Search
+from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
@@ -14,7 +15,10 @@ def solve_exactly(search: Search) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
     problem = search.problem
     seconds = min(_SEED_SECONDS_PER_FLIGHT * problem.size, search.seconds_left() / 10)
-    guide = tabu_search(problem, search.control(seconds), search.plan or search.attempt)
+    guide = search.plan or search.attempt
+    if search.options.heuristics:
+        guide = tabu_search(problem, search.control(seconds), guide)
+    guide = guide or fifo(problem)
     search.offer(guide)
     blocks, improver = Blocks(search, guide), Improver(search)
     try:

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from runway_mip._arrays.evaluation import flight_costs, start_order
+from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.pieces import cost_pieces
-from runway_mip._arrays.problem import Plan
 from runway_mip._exact.bound.completion import lone_completion
 from runway_mip._exact.bound.grid import lay_grid
 from runway_mip._exact.bound.lagrangian import Lagrangian
@@ -23,7 +22,6 @@ from runway_mip._model.method import solve_model
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import has_empty_window, ideal_starts, lone_costs, narrow
 from runway_mip_heuristics.tabu import tabu_search
-from runway_mip_heuristics.timing import time_order
 
 _MOST_READY_TIMES = 200
 # Steps on a coarse grid are cheap, and their multipliers serve a finer one almost as well.
@@ -111,7 +109,7 @@ class Engines:
         outcome = Sweep(programme, tables, moves, search.should_stop).run(width, gives_up=gives_up)
         if outcome.plan is not None and (not search.offer(outcome.plan) or programme is INTERVALS):
             # Timing can make room for a spacing or gap that was left out, and refine an interval.
-            offer_retimed(search, outcome.plan)
+            search.offer_retimed(outcome.plan)
         self._prove(outcome.bound)
         if outcome.is_complete or outcome.is_out_of_memory:
             self._spent.add(programme)
@@ -151,7 +149,8 @@ class Engines:
         if search.plan is not None:
             trial.offer(search.plan)
         control = trial.control(min(seconds / 10, _SEED_SECONDS_PER_FLIGHT * problem.size))
-        trial.offer(tabu_search(problem, control, search.plan or search.attempt))
+        if search.options.heuristics:
+            trial.offer(tabu_search(problem, control, search.plan or search.attempt))
         trial.prove(search.bound or 0.0)
         solve_model(trial)
         if trial.plan is not None:
@@ -169,11 +168,3 @@ class Engines:
             self._search.prove(math.inf)
         else:
             self._search.prove(min(float(bound), self._cutoff()))
-
-
-def offer_retimed(search: Search, plan: Plan) -> None:
-    """Offer the best times for the plan's order and runways."""
-    order = start_order(search.problem, plan.start)
-    timed = time_order(search.problem, order, plan.runway, min(1.0, search.seconds_left() / 10))
-    if timed is not None:
-        search.offer(timed)

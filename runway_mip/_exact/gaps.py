@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._arrays.rows import distinct_rows
 from runway_mip._problem.tolerances import TOLERANCE
 
 
@@ -33,13 +34,6 @@ def find_gaps(problem: Problem) -> Gaps:
     trail, rows = distinct_rows(table - hold[:, None])
     entry_of_group, columns = distinct_rows(rows.T)
     return Gaps(hold, trail, entry_of_group[problem.group], np.ascontiguousarray(columns.T))
-
-
-def distinct_rows(table: Floats) -> tuple[Ints, Floats]:
-    """Number the distinct rows of a table; return each row's number, and those rows."""
-    numbers: dict[bytes, int] = {}
-    labels = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table])
-    return labels, table[np.unique(labels, return_index=True)[1]]
 
 
 def neighbours_suffice(gaps: Gaps) -> bool:

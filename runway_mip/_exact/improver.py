@@ -74,6 +74,10 @@ class Improver:
         search.offer(improve(search.problem, control, search.plan or search.attempt))
 
     def _seconds_left(self, until: float) -> float:
-        if self._is_stopped.is_set() or self._search.is_closed:
+        if (
+            self._is_stopped.is_set()
+            or self._search.is_closed
+            or not self._search.options.heuristics
+        ):
             return 0.0
         return min(self._search.seconds_left(), until - time.monotonic())

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.evaluation import is_feasible, plan_cost
+from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.timing import time_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,8 @@ class Options:
     threads: int = 1
     iterations: int | None = None
     textbook: bool = False
+    # Off only to test the proofs, which a good schedule found for them would flatter.
+    heuristics: bool = True
 
 
 class Part(NamedTuple):
@@ -105,6 +108,12 @@ class Search:
             self.plan, self.cost = plan, cost
             self._announce()
         return True
+
+    def offer_retimed(self, plan: Plan) -> bool:
+        """Offer the best times for the plan's order and runways, and say whether they were kept."""
+        order = start_order(self.problem, plan.start)
+        timed = time_order(self.problem, order, plan.runway, min(1.0, self.seconds_left() / 4))
+        return timed is not None and self.offer(timed)
 
     def prove(self, bound: float) -> None:
         """Record that no plan costs less than `bound`; infinity proves that there is none."""

@@ -1,8 +1,9 @@
 """When one flight may be made to go before another that is spaced like it.
 
-Let j start at t and i no earlier, where the two have the same spacing to and from every flight.
-Swapping them keeps every spacing. It keeps the hard limits if i is released by t and j may start
-as late as i can. It costs nothing more if i's cost rises at least as fast as j's from t on.
+Let j start at t and i no earlier, where the two have the same spacing to and from every flight,
+and the same rights to runways. Swapping their slots keeps every spacing and closure.
+It keeps the hard limits if i is released by t and j may start as late as i can. It costs nothing
+more if i's cost rises at least as fast as j's from t on.
 
 Swaps cannot go round in circles: each gives the earlier slot to a flight that is steeper there,
 or as steep and of higher priority. So one optimal schedule obeys all such rules at once.
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.pieces import Pieces, cost_pieces
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
+from runway_mip._arrays.rows import distinct_rows
 from runway_mip._problem.tolerances import TOLERANCE
 
 
@@ -25,7 +27,7 @@ def yield_times(problem: Problem, narrowed: Problem) -> Floats:
 
     `narrowed` has limits that every schedule worth finding keeps.
     """
-    kind = _kinds(problem)
+    kind = swap_kinds(problem)
     has_precedence = np.zeros(problem.size, dtype=bool)
     has_precedence[problem.arc_before] = has_precedence[problem.arc_after] = True
     may_swap = (kind[:, None] == kind) & ~has_precedence[:, None] & ~has_precedence
@@ -46,11 +48,13 @@ def fixed_orders(problem: Problem, narrowed: Problem) -> NDArray[np.bool_]:
     return (yield_times(problem, narrowed) <= narrowed.release[:, None]).T
 
 
-def _kinds(problem: Problem) -> Ints:
-    # A duration shorter than every separation behind the flight makes no difference.
-    felt = np.maximum(problem.duration, problem.separation.min(axis=1)[problem.group])
-    kinds: Ints = np.unique(felt, return_inverse=True)[1] * len(problem.separation) + problem.group
-    return kinds
+def swap_kinds(problem: Problem) -> Ints:
+    """Number the flights so that two with one number can trade slots, their own limits apart."""
+    felt = problem.duration
+    if not len(problem.closures):
+        # A duration shorter than every separation behind the flight makes no difference.
+        felt = np.maximum(felt, problem.separation.min(axis=1)[problem.group])
+    return distinct_rows(np.column_stack([felt, problem.group, problem.allowed]))[0]
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.problem import BASE, BEGINS, RATE, Floats, Problem, longest_spacings
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import SAME_COST, TOLERANCE
 
 
 def ideal_starts(problem: Problem) -> Floats:
@@ -30,7 +30,7 @@ def narrow(problem: Problem, cost_limit: float = math.inf) -> Problem:
     if math.isfinite(cost_limit):
         # Every other flight costs at least its lone cost, so this one has only the rest to spend.
         alone = lone_costs(problem)
-        allowance = alone + max(0.0, cost_limit - alone.sum()) + 1e-12 * cost_limit
+        allowance = alone + max(0.0, cost_limit - alone.sum()) + SAME_COST * cost_limit
         ideal = ideal_starts(problem)
         earliest = problem.opens - _affordable_deviation(problem.early, allowance)
         release = np.maximum(release, np.minimum(earliest, ideal))
@@ -49,12 +49,17 @@ def horizon(problem: Problem) -> tuple[float, float]:
 
     After the last ideal start no cost falls, so closing up every wait that no spacing or
     precedence asks for costs nothing and keeps the order. The same holds, mirrored, before
-    the first moment at which a flight would turn late.
+    the first moment at which a flight would turn late. Closing up must meet no closure,
+    so both moments are moved past those that it could reach.
     """
     reach = longest_spacings(problem)
     np.maximum.at(reach, problem.arc_before, problem.arc_gap)
     all_may_start = ideal_starts(problem).max(initial=-np.inf)
     none_is_late = np.minimum(problem.closes, problem.latest).min(initial=all_may_start)
+    for _, begins, ends in problem.closures.tolist():
+        if begins < all_may_start + reach.sum():
+            all_may_start = max(all_may_start, ends)
+        none_is_late = min(none_is_late, begins - reach.max(initial=0.0))
     return float(none_is_late - reach.sum()), float(all_may_start + reach.sum())
 
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from runway_mip._arrays.pieces import cost_pieces
 from runway_mip._arrays.problem import Floats, Ints, Problem
-from runway_mip._exact.gaps import Gaps, distinct_rows
+from runway_mip._arrays.rows import distinct_rows
+from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.tick import common_divisor
 from runway_mip._problem.tolerances import TOLERANCE
 
