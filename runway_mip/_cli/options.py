@@ -10,11 +10,11 @@ from pathlib import Path
 from runway_mip._files.lists.list_options import DECIMAL_MARKS, TIME_FORMATS
 from runway_mip._files.reading import instance_path, read
 from runway_mip._files.tables.numbers import number_in
-from runway_mip._files.tables.times import TimeReader
+from runway_mip._files.tables.times import parse_time
 from runway_mip._files.text.messages import LOG, FilePath, located
 from runway_mip._files.wake.separation import with_separation
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 
 
@@ -108,7 +108,7 @@ def named_instance(args: argparse.Namespace) -> Instance:
     """Return the instance that `add_instance_arguments` describes."""
     with warnings_held():
         instance = load_instance(args.instance, args)
-        return instance if args.runways is None else replace(instance, runways=args.runways)
+        return instance if args.runways is None else with_runways(instance, args.runways)
 
 
 def input_paths(args: argparse.Namespace) -> list[Path]:
@@ -159,9 +159,8 @@ def _rules(instance: Instance, args: argparse.Namespace) -> Rules:
 def _fairness(instance: Instance, args: argparse.Namespace) -> Fairness | None:
     given = {"exponent": args.fair_exponent, "max_delay": args.max_delay}
     if args.fair_periods is not None:
-        reader = TimeReader(instance.clock, instance.time_unit)
         times = args.fair_periods.split(",")
-        given["periods"] = [reader.time(time, "--fair-periods") for time in times]
+        given["periods"] = [parse_time(instance, time, "--fair-periods") for time in times]
     changes = {name: value for name, value in given.items() if value is not None}
     fair = instance.rules.fair or (Fairness() if args.fair else None)
     if fair is None and changes:

@@ -65,7 +65,7 @@ def test_json_may_be_a_bare_list_with_numbered_flights(tmp_path):
         ('{"schedule": [{"id": "A", "runway": 1, "strat": 2}]}', "is 'strat' meant to be it?"),
         ('{"schedule": [{"id": "A", "runway": 1, "start": NaN}]}', "start must be a finite"),
         ('{"status": "infeasible", "schedule": null}', "its status is 'infeasible'"),
-        ('{"format": 2, "schedule": []}', "format 2 is newer"),
+        ('{"format": 3, "schedule": []}', "format 3 is newer"),
         ('{"flights": []}', "this is an instance, not a schedule"),
     ],
 )

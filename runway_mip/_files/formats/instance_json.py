@@ -3,28 +3,32 @@
 from dataclasses import asdict
 from typing import Any
 
+from runway_mip._files.formats.layout_json import layout_from_json, layout_to_json
 from runway_mip._files.text.json_text import (
     FORMAT,
+    NEWEST_FORMAT,
     as_list,
     as_name,
+    as_names,
     as_object,
     refuse_newer_format,
     refuse_too_many,
 )
 from runway_mip._files.text.messages import located
 from runway_mip._files.text.words import as_operation
-from runway_mip._files.wake.faa import with_faa_separation
+from runway_mip._files.wake.faa import faa_flights, faa_table
 from runway_mip._problem.clock import Clock
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.flight import Flight
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 
 _SETTINGS = ("name", "time_unit", "runways", "cost_shape", "early", "late")
-_KEYS = ("format", *_SETTINGS, "separation", "rules", "clock", "flights")
+_KEYS = ("format", *_SETTINGS, "separation", "rules", "clock", "layout", "freeze", "flights")
 _FLIGHT_KEYS = (
     *("id", "operation", "airline", "class"),
     *("release", "duration", "window", "deadline", "queued", "early", "late"),
+    *("runways", "appears"),
 )
 
 
@@ -39,8 +43,12 @@ def instance_from_json(document: object, name: str) -> Instance:
     flights = tuple(_flight(entry, number) for number, entry in enumerate(entries, 1))
     settings = {"name": name, **settings_from_json(fields)}
     if settings.get("separation") == "faa":
-        return with_faa_separation(Instance(flights, **{**settings, "separation": {}}))
-    return Instance(flights, **settings)
+        unit = Instance((), time_unit=settings.get("time_unit", "min")).time_unit
+        flights, settings["separation"] = faa_flights(flights), faa_table(unit)
+    instance = Instance(flights, **settings)
+    if instance.layout is not None and "runways" in settings:
+        return with_runways(instance, settings["runways"])
+    return instance
 
 
 def settings_from_json(fields: dict[str, Any]) -> dict[str, Any]:
@@ -53,6 +61,9 @@ def settings_from_json(fields: dict[str, Any]) -> dict[str, Any]:
         with located("clock"):
             keys = ("style", "origin", "day_start")
             settings["clock"] = Clock(**as_object(fields["clock"], keys, required=["style"]))
+    if "layout" in fields:
+        with located("layout"):
+            settings["layout"] = layout_from_json(fields["layout"])
     return settings
 
 
@@ -64,7 +75,12 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
 
 def settings_to_json(instance: Instance) -> dict[str, Any]:
     """Return everything about an instance but its flights."""
-    document = {"format": FORMAT, **{key: getattr(instance, key) for key in _SETTINGS}}
+    document = {"format": _format(instance), **{key: getattr(instance, key) for key in _SETTINGS}}
+    if instance.layout is not None:
+        del document["runways"]
+        document["layout"] = layout_to_json(instance.layout)
+    if instance.freeze is not None:
+        document["freeze"] = instance.freeze
     if instance.separation:
         document["separation"] = instance.separation
     if instance.rules != Rules():
@@ -78,6 +94,11 @@ def settings_to_json(instance: Instance) -> dict[str, Any]:
 def flight_fields(flight: Flight) -> dict[str, Any]:
     """Return a flight's fields under the names that they have in files."""
     return {key: getattr(flight, "flight_class" if key == "class" else key) for key in _FLIGHT_KEYS}
+
+
+def _format(instance: Instance) -> int:
+    added = (instance.layout, instance.freeze, *(flight.appears for flight in instance.flights))
+    return FORMAT if all(value is None for value in added) else NEWEST_FORMAT
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:
@@ -96,6 +117,7 @@ def _flight(entry: object, number: int) -> Flight:
     fields["flight_class"] = fields.pop("class", None)
     for key in ("id", "flight_class", "airline"):
         fields[key] = as_name(fields.get(key))
+    fields["runways"] = as_names(fields.get("runways"))
     return Flight(**fields)
 
 

@@ -23,7 +23,7 @@ _FIELDS = ("appearance", "earliest", "target", "latest", "early_cost", "late_cos
 def instance_from_orlib(text: str, name: str) -> Instance:
     """Return the instance in the text. Aircraft with the same separations share a class."""
     tokens = (match.group() for match in re.finditer(r"\S+", text))
-    count = _header(tokens)
+    count, freeze = _header(tokens)
     rows, separations = [], []
     for index in range(count):
         with located(f"flight '{index + 1}' of {count}"):
@@ -41,19 +41,19 @@ def instance_from_orlib(text: str, name: str) -> Instance:
         leader: dict(zip(classes, times, strict=True))
         for leader, times in zip(classes, table.tolist(), strict=True)
     }
-    return Instance(tuple(flights), name=name, separation=separation)
+    return Instance(tuple(flights), name=name, separation=separation, freeze=freeze)
 
 
-def _header(tokens: Iterator[str]) -> int:
+def _header(tokens: Iterator[str]) -> tuple[int, float]:
     with located("the OR-Library header"):
         words = list(islice(tokens, 2))
         if len(words) < 2:
             raise InputError("the file is cut off before the freeze time")
-        _number(words[1], "the freeze time")
+        freeze = _number(words[1], "the freeze time")
         what = "the number of aircraft"
         count = as_count(_number(words[0], what), what, least=0)
         refuse_too_many(count)
-        return as_count(count, what, least=0, most=MOST_AIRCRAFT)
+        return as_count(count, what, least=0, most=MOST_AIRCRAFT), freeze
 
 
 def _number(word: str, what: str, least: float = -math.inf) -> float:
@@ -74,7 +74,7 @@ def _separations(words: list[str], own_index: int) -> np.ndarray:
 
 
 def _flight(index: int, row: list[float], flight_class: str) -> Flight:
-    _, earliest, target, latest, early_cost, late_cost = row
+    appears, earliest, target, latest, early_cost, late_cost = row
     return Flight(
         str(index + 1),
         (target, target),
@@ -84,4 +84,5 @@ def _flight(index: int, row: list[float], flight_class: str) -> Flight:
         late=((0.0, late_cost),),
         queued=target,
         flight_class=flight_class,
+        appears=appears,
     )

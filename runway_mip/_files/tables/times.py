@@ -10,7 +10,8 @@ from typing import NamedTuple
 from runway_mip._files.tables.numbers import Entry, number_in, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
-from runway_mip._problem.errors import InputError, shown
+from runway_mip._problem.errors import InputError, as_number, shown
+from runway_mip._problem.instance import Instance
 
 _SECONDS = r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
 _DAYS = r" ?(?P<days>[-+]\d{1,3})?"
@@ -108,6 +109,13 @@ class TimeReader:
                 f"2024-07-31T08:05, not {shown(cell)}"
             )
         return number_in(cell, what, self.decimal)
+
+
+def parse_time(instance: Instance, time: str | float, what: str) -> float:
+    """Read a time as the instance writes them. A Python number is in the instance's unit."""
+    if not isinstance(time, str):
+        return as_number(time, what)
+    return as_number(TimeReader(instance.clock, instance.time_unit).time(time, what), what)
 
 
 def _seconds_on(clock: Clock, cell: Cell, what: str) -> float:

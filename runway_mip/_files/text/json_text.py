@@ -10,7 +10,9 @@ from runway_mip._files.text.messages import refuse_unknown
 from runway_mip._problem.errors import InputError, as_count, shown
 from runway_mip._problem.instance import MOST_FLIGHTS
 
+# A file is written in the oldest format that holds it, so that older releases can read it.
 FORMAT = 1
+NEWEST_FORMAT = 2
 MOST_LEVELS = 32
 
 _TOO_DEEP = f"the JSON is nested deeper than the limit of {MOST_LEVELS} levels"
@@ -44,9 +46,9 @@ def refuse_newer_format(document: object) -> None:
     """Raise if a later release wrote the file. Ask this first, since its keys may be new too."""
     if isinstance(document, dict) and document.get("format") is not None:
         number = as_count(document["format"], "format", least=1)
-        if number > FORMAT:
+        if number > NEWEST_FORMAT:
             raise InputError(
-                f"format {number} is newer than format {FORMAT}, which this release reads: "
+                f"format {number} is newer than format {NEWEST_FORMAT}, which this release reads: "
                 "upgrade runway-mip"
             )
 
@@ -72,6 +74,11 @@ def as_list(value: object, what: str) -> list[Any]:
 def as_name(value: Any) -> Any:
     """Let a whole number stand for its digits, since people number their flights."""
     return str(value) if type(value) is int else value
+
+
+def as_names(value: Any) -> Any:
+    """Do as `as_name` does for each item of a list."""
+    return list(map(as_name, value)) if isinstance(value, list) else value
 
 
 def json_text(document: Mapping[str, object]) -> str:

@@ -30,8 +30,13 @@ _PREFIXES = {"landing": "arr", "takeoff": "dep"}
 
 def with_faa_separation(instance: Instance) -> Instance:
     """Return the instance with the table in its own time unit, and the table's class names."""
-    flights = tuple(replace(flight, flight_class=_faa_class(flight)) for flight in instance.flights)
+    flights = faa_flights(instance.flights)
     return replace(instance, flights=flights, separation=faa_table(instance.time_unit))
+
+
+def faa_flights(flights: tuple[Flight, ...]) -> tuple[Flight, ...]:
+    """Return the flights with the table's class names."""
+    return tuple(replace(flight, flight_class=_faa_class(flight)) for flight in flights)
 
 
 def faa_table(time_unit: str) -> dict[str, dict[str, float]]:
