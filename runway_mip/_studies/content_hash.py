@@ -1,7 +1,8 @@
 """Identifies an instance by what decides its schedules and their costs.
 
 Stored results and reference values are found by this hash, so it must never change. A field
-that is added to instances later joins it only where it differs from its default.
+that is added to instances later joins it only where it differs from its default. `appears` and
+`freeze` never do: they change no schedule's cost, and older releases read files that have them.
 """
 
 import hashlib
@@ -11,6 +12,7 @@ from collections import Counter
 
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.layout import may_use, runway_index, separation_between
 
 
 def content_hash(instance: Instance) -> str:
@@ -39,12 +41,44 @@ def content_hash(instance: Instance) -> str:
         sorted({(rule.before, rule.after, rule.gap) for rule in rules.precedences}),
         rules.window_order,
         flights,
+        *_layout_facts(instance),
     )
 
 
 def digest(*values: object) -> str:
     """Return 16 hexadecimal digits that stand for these JSON values."""
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:16]
+
+
+def _layout_facts(instance: Instance) -> list[object]:
+    """Return what a layout forbids, by runway number, or nothing if it only gives names."""
+    if (layout := instance.layout) is None:
+        return []
+    barred = [
+        (number, flight.id)
+        for number, runway in enumerate(layout.runways)
+        for flight in instance.flights
+        if not may_use(flight, runway)
+    ]
+    closed = sorted(
+        {(number, span) for number, runway in enumerate(layout.runways) for span in runway.closed}
+    )
+    kinds = {(flight.flight_class, flight.operation): flight for flight in instance.flights}
+    places = {kind: place for place, kind in enumerate(kinds)}
+    between: list[object] = [
+        (pair, table)
+        for pair, table in sorted(
+            (
+                sorted(runway_index(layout, name) for name in rule.runways),
+                [[separation_between(rule, a, b) for b in kinds.values()] for a in kinds.values()],
+            )
+            for rule in layout.between
+        )
+        if any(map(any, table))
+    ]
+    if between:
+        between.append([places[f.flight_class, f.operation] for f in instance.flights])
+    return [barred, closed, between] if barred or closed or between else []
 
 
 def _separation_sums(instance: Instance) -> list[int]:

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from runway_mip import Fairness, Flight, Instance, Precedence, Rules, read
+from runway_mip import Between, Fairness, Flight, Instance, Layout, Precedence, Rules, Runway, read
 from runway_mip._files.bundled import bundled_folder
 from runway_mip._studies.content_hash import content_hash
 from tests.shared_data import shared_file
@@ -72,6 +72,36 @@ def test_whatever_changes_the_problem_counts():
         with_first(flight_class="s"),
     ]
     assert len(set(map(content_hash, variants))) == len(variants)
+
+
+def test_when_flights_appear_does_not_count():
+    assert content_hash(replace(with_first(appears=-3), freeze=2)) == content_hash(BASE)
+
+
+def on_layout(first=None, between=(), **changes):
+    layout = Layout([first or Runway("L"), Runway("R")], [Between(("L", "R"), s) for s in between])
+    flights = (replace(FLIGHTS[0], **changes), *FLIGHTS[1:])
+    return replace(BASE, flights=flights, layout=layout)
+
+
+def test_whatever_a_layout_forbids_counts():
+    landings = {"landing": {"s": 2}}
+    variants = [
+        on_layout(),
+        on_layout(Runway("L", serves=["h"])),
+        on_layout(Runway("L", serves=["s"])),
+        on_layout(Runway("L", closed=[(1, 2)])),
+        on_layout(Runway("L", closed=[(1, 3)])),
+        on_layout(runways=["L"]),
+        on_layout(runways=["R"]),
+        on_layout(between=[1]),
+        on_layout(between=[2]),
+        on_layout(between=[{"h": {"s": 2}}]),
+        on_layout(between=[{"s": {"h": 2}}]),
+        on_layout(between=[landings], operation="landing"),
+    ]
+    assert len(set(map(content_hash, variants))) == len(variants)
+    assert content_hash(on_layout(between=[landings])) == content_hash(replace(BASE, runways=2))
 
 
 def test_the_file_format_does_not_count():

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from runway_mip._files.bundled import bundled_instances
 from runway_mip._files.reading import read_schedule
-from runway_mip._files.text.messages import FilePath, listed, printable, suggestion
+from runway_mip._files.text.messages import FilePath, listed, located, printable, suggestion
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._studies.content_hash import content_hash, digest
 from runway_mip._studies.harness.run import Case
 from runway_mip._studies.harness.store import journal_of
@@ -113,5 +113,6 @@ def _with_distinct_names(cases: list[Case]) -> list[Case]:
 def _on_runways(case: Case, runways: Sequence[int] | None) -> list[Case]:
     if runways is None or isinstance(case.content, str):
         return [case]
-    variants = {(new := replace(case.content, runways=count)).runways: new for count in runways}
+    with located(case.source or case.name):
+        variants = {(new := with_runways(case.content, count)).runways: new for count in runways}
     return [replace(case, content=v, content_hash=content_hash(v)) for v in variants.values()]
