@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pandas as pd
 import pytest
 
@@ -44,6 +47,17 @@ def test_a_users_heuristics_and_ours_work_together(folder, path, module):
     code = "import runway_mip\ndef fifo(instance): return runway_mip.solve(instance, 'fifo')"
     (folder / path).write_text(code)
     assert list(bench("example10", methods=f"{module}:fifo")["cost"]) == [40]
+
+
+def test_a_heuristics_file_beside_a_users_script_breaks_nothing(folder):
+    (folder / "heuristics.py").write_text("MINE = 1")
+    (folder / "script.py").write_text(
+        "import heuristics, runway_mip as rm\n"
+        "print(rm.solve(rm.read('example10'), 'fifo').cost, heuristics.MINE)\n"
+        "print(*rm.bench('example10', methods=['fifo', 'mine:queue'])['cost'])"
+    )
+    run = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert run.stdout == "40.0 1\n40.0 40.0\n", run.stderr
 
 
 def test_changing_a_file_that_the_function_imports_makes_a_new_run(folder):

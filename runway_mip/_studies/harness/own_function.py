@@ -1,13 +1,11 @@
 """Imports and calls a user's ``module:function``. All of this runs inside a worker process."""
 
-import importlib
 import inspect
 import pkgutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from importlib.machinery import PathFinder
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -50,7 +48,6 @@ def call_function(instance: Instance, run: Run) -> tuple[Schedule | None, float]
 
 @cache
 def _function(name: str, folder: Path) -> Callable[..., object]:
-    _make_way_for_users_heuristics(folder)
     sys.path.insert(0, str(folder))
     # Python's cache would miss an edit of the same length within the same second.
     sys.dont_write_bytecode = True
@@ -58,28 +55,6 @@ def _function(name: str, folder: Path) -> Callable[..., object]:
     if not callable(function):
         raise InputError(f"{shown(function)} is not a function")
     return function
-
-
-def _make_way_for_users_heuristics(folder: Path) -> None:
-    """Give the name ``heuristics`` to the user's own file or folder, if there is one.
-
-    Our modules stay loaded under their dotted names, so that the user can still call `solve`.
-    """
-    theirs = PathFinder.find_spec("heuristics", [str(folder)])
-    if theirs is None:
-        return
-    ours = importlib.import_module("heuristics")
-    if theirs.origin == ours.__file__:
-        return
-    for module in pkgutil.walk_packages(ours.__path__, "heuristics."):
-        importlib.import_module(module.name)
-    for module in pkgutil.iter_modules(theirs.submodule_search_locations or [], "heuristics."):
-        sys.modules.pop(module.name, None)
-    if theirs.origin is None:
-        # A folder with no __init__.py loses to any package, wherever it is on the path.
-        ours.__path__.insert(0, str(folder / "heuristics"))
-    else:
-        del sys.modules["heuristics"]
 
 
 def _as_schedule(returned: Any) -> Schedule | None:
