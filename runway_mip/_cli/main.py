@@ -6,6 +6,7 @@ import io
 import logging
 import os
 import sys
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -18,6 +19,8 @@ from runway_mip._version import __version__
 COMMANDS = (solve, check, convert, export, bench, report, simulate, study, shifts)
 
 BAD_INPUT = 2
+# EX_SOFTWARE of sysexits.h. Python's own code for an uncaught error is 1, which means infeasible.
+UNEXPECTED_ERROR = 70
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -62,6 +65,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"runway-mip: {printable(error)}", file=sys.stderr)
         _discard_output()
         return BAD_INPUT
+    except Exception:
+        traceback.print_exc()
+        print("runway-mip: unexpected error; it says nothing about the instance", file=sys.stderr)
+        return UNEXPECTED_ERROR
     return code
 
 

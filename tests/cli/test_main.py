@@ -9,6 +9,7 @@ import pytest
 
 from runway_mip import __version__, check, read, read_schedule
 from runway_mip._cli.main import COMMANDS
+from runway_mip._solving.methods import METHODS
 
 PROGRAM = [sys.executable, "-m", "runway_mip"]
 
@@ -34,6 +35,13 @@ def test_every_command_has_help(cli, command):
 )
 def test_a_bad_command_line_gets_one_line(cli, line, cause):
     assert cause in cli(line).refusal()
+
+
+def test_an_unexpected_error_has_its_own_exit_code(cli, monkeypatch):
+    monkeypatch.setitem(METHODS, "fifo", lambda search: 1 / 0)
+    run = cli("solve example10 --method fifo --json")
+    assert (run.code, run.out) == (70, "")
+    assert "ZeroDivisionError" in run.err
 
 
 def test_the_version_loads_no_heavy_library():
