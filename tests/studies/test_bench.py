@@ -2,13 +2,18 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import closing
+from dataclasses import replace
 
 import pandas as pd
+import psutil
 import pytest
 
-from runway_mip import InputError, Rules, Slot, bench, check, read, simulate, write
+from runway_mip import InputError, Layout, Rules, Runway, Slot, bench, check, read, simulate, write
 from runway_mip._solving.cores import usable_cores
-from runway_mip._studies.harness.cases import find_cases
+from runway_mip._studies.harness.cases import case_of, find_cases
+from runway_mip._studies.harness.run import Limits, Method, Run
+from runway_mip._studies.harness.workers import Workers
 
 
 def test_the_command_sets_methods_side_by_side_and_keeps_each_run(cli, folder):
@@ -132,3 +137,26 @@ def test_a_script_needs_no_main_guard(folder):
     script = "import runway_mip\nprint(*runway_mip.bench('example10', methods='fifo')['cost'])"
     (folder / "script.py").write_text(script)
     assert subprocess.check_output([sys.executable, "script.py"], text=True) == "40.0\n"
+
+
+def test_a_process_that_died_while_idle_is_replaced():
+    limits = Limits(time_limit=10, threads=1, iterations=None, grace=30)
+    run = Run(case_of(read("example10")), Method("fifo"), 0, limits, 1)
+    others = psutil.Process().children()
+    with closing(Workers()) as workers:
+        workers.perform(run)
+        ours = [child for child in psutil.Process().children() if child not in others]
+        (idle,) = (child for child in ours if "-P" in child.cmdline())
+        idle.kill()
+        assert workers.perform(run)["cost"] == 40
+
+
+def test_a_layout_is_its_own_case_and_refuses_another_count(folder):
+    plain = read("example10")
+    closed = replace(plain, layout=Layout([Runway("L", closed=[(0, 2)]), Runway("R")]))
+    rows = bench([replace(plain, runways=2), closed], methods="mine:queue")
+    assert list(rows["status"]) == ["feasible", "unknown"]
+    assert rows["instance_hash"].nunique() == 2
+    for count in (1, 3):
+        with pytest.raises(InputError, match=f"example10: runways cannot be {count}, since the"):
+            bench(closed, methods="fifo", runways=count)

@@ -1,5 +1,6 @@
 """Performs runs in worker processes, on behalf of any number of threads."""
 
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -41,10 +42,7 @@ class Workers:
             self._idle.pop().close()
 
     def _solve(self, instance: Instance, run: Run) -> Result:
-        try:
-            worker = self._idle.pop()
-        except IndexError:
-            worker = WorkerProcess(self.stopping)
+        worker = self._live_worker()
         try:
             self._load(worker, run.method.name)
             result = worker.call(solve_run, instance, run, seconds=run.limits.hang_seconds)
@@ -53,6 +51,20 @@ class Workers:
             raise
         self._idle.append(worker)
         return result
+
+    def _live_worker(self) -> WorkerProcess:
+        """Pass over any process that died while idle, which is no fault of the next run."""
+        while True:
+            try:
+                worker = self._idle.pop()
+            except IndexError:
+                return WorkerProcess(self.stopping)
+            try:
+                worker.call(os.getpid, seconds=LOADING_SECONDS)
+            except WorkerError:
+                worker.close()
+            else:
+                return worker
 
     def _load(self, worker: WorkerProcess, method: str) -> None:
         """Let one worker compile a method while the others wait to read it from the cache."""
