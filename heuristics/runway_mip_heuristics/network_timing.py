@@ -3,9 +3,10 @@
 import highspy
 import numpy as np
 
+from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Floats, Ints
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import TIE, TOLERANCE
 from runway_mip_heuristics.arcs import Arcs
 
 # Rows, columns and coefficients of some entries of the matrix.
@@ -79,19 +80,14 @@ def _model(flight: Ints, left: Floats, length: Floats, arcs: Arcs) -> highspy.Hi
 
 
 def _solve(model: highspy.HighsLp, seconds: float) -> Floats | None:
-    highs = highspy.Highs()
-    # `threads` stays unset: HiGHS has one pool for the process, and fails if its size changes.
-    options = {
-        "output_flag": False,
-        "time_limit": seconds,
-        "mip_rel_gap": 1e-9,
-        "mip_abs_gap": 0.0,
-        "mip_feasibility_tolerance": 1e-8,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs = new_highs(
+        time_limit=seconds,
+        mip_rel_gap=TIE,
+        mip_abs_gap=0.0,
+        mip_feasibility_tolerance=TOLERANCE / 100,
+    )
     highs.passModel(model)
-    highs.run()
+    run_highs(highs)
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)

@@ -18,7 +18,6 @@ from runway_mip_heuristics.arcs import (
     runway_chains,
 )
 from runway_mip_heuristics.chain_timing import Chain, time_chain
-from runway_mip_heuristics.network_timing import time_network
 
 # Arcs broken by less than this are rounding, which a push mends at no cost that counts.
 _BROKEN = TOLERANCE / 100
@@ -93,6 +92,9 @@ def _time_tangles(
     broken = arcs.after[start[arcs.before] + arcs.gap > start[arcs.after] + _BROKEN]
     if len(broken) == 0:
         return
+    # Most orders have no tangle, and HiGHS is slow to import.
+    from runway_mip_heuristics.network_timing import time_network
+
     earliest, latest = limits
     pieces = cost_pieces(problem)
     binding = arcs.select(latest[arcs.before] + arcs.gap > earliest[arcs.after] + _BROKEN)
