@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from numba.core import event
 
+from runway_mip._arrays.kernel_cache import can_keep_kernels
 from runway_mip._arrays.problem import Problem
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
@@ -50,7 +51,8 @@ def _tiny_problem() -> Problem:
 
 @functools.cache
 def _give_notice() -> None:
-    _LOG.warning("Compiling the solver, which takes up to 30 s on the first run only.")
+    when = " on the first run only" if can_keep_kernels() else ""
+    _LOG.warning("Compiling the solver, which takes up to 30 s%s.", when)
 
 
 @contextmanager
@@ -61,9 +63,10 @@ def _compiling_engines() -> Iterator[None]:
     with ExitStack() as until_it_ends:
         with suppress(OSError):
             command = [sys.executable, "-c", code, *map(str, sys.path)]
-            until_it_ends.enter_context(
-                subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-            )
+            if can_keep_kernels():
+                until_it_ends.enter_context(
+                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                )
         yield
 
 

@@ -1,0 +1,220 @@
+"""The cache of compiled kernels may only ever cost time."""
+
+import gc
+import importlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+from numba.core.compiler import CompileResult
+from numba.core.cpu import CPUTargetOptions
+from numba.core.dispatcher import Dispatcher
+
+from runway_mip._arrays import kernel_cache
+from runway_mip._arrays.fingerprint import fingerprint
+from runway_mip._solving import warm_up
+
+# `run` reaches each other file by another kind of import, and `steps` imports it back.
+SOURCES = {
+    "__init__": "",
+    "pairs": """
+from typing import NamedTuple
+class Pair(NamedTuple):
+    first: int
+    second: int
+""",
+    "numbers": "SCALE = 10\nSHIFT = 0\nUNUSED = 1",
+    "steps": """
+import scratch.run
+from runway_mip._arrays.compiled import step
+from .numbers import SHIFT
+@step
+def shifted(value, extra=0):
+    return value + SHIFT + extra
+""",
+    "run": """
+from typing import TYPE_CHECKING
+from runway_mip._arrays.compiled import kernel
+from scratch import numbers, steps
+if TYPE_CHECKING:
+    from scratch.pairs import Pair
+@kernel
+def weigh(pair: "Pair"):
+    return steps.shifted(pair.first * numbers.SCALE + pair.second)
+def answer():
+    from scratch.pairs import Pair
+    return weigh(Pair(first=1, second=2))
+""",
+}
+
+
+class Scratch:
+    """A package of one tiny kernel."""
+
+    def __init__(self, root):
+        self.root, self.folder = root, root / "scratch"
+        self.folder.mkdir()
+        for name, source in SOURCES.items():
+            (self.folder / f"{name}.py").write_text(source)
+
+    def edit(self, name, old, new):
+        path = self.folder / f"{name}.py"
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+    def run(self):
+        """Import it anew, and return its answer and whether that was compiled or loaded."""
+        importlib.invalidate_caches()
+        try:
+            module = importlib.import_module("scratch.run")
+            return module.answer(), "loaded" if module.weigh.stats.cache_hits else "compiled"
+        finally:
+            for name in [name for name in sys.modules if name.partition(".")[0] == "scratch"]:
+                del sys.modules[name]
+
+    def files(self):
+        return sorted(self.root.rglob("*.nb[ci]"))
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr("numba.misc.appdirs.user_cache_dir", lambda: tmp_path / "user")
+    kernel_cache._warn_of_no_cache.cache_clear()
+    return Scratch(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("edit", "answer"),
+    [
+        (("pairs", "first: int\n    second: int", "second: int\n    first: int"), 12),
+        (("numbers", "SCALE = 10", "SCALE = 20"), 22),
+        (("numbers", "SHIFT = 0", "SHIFT = 5"), 17),
+        (("steps", "value + SHIFT", "-value + SHIFT"), -12),
+        (("steps", "extra=0", "extra=3"), 15),
+    ],
+)
+def test_an_edit_to_what_a_kernel_is_built_from_replaces_its_file(scratch, edit, answer):
+    assert scratch.run() == (12, "compiled")
+    scratch.edit(*edit)
+    assert scratch.run() == (answer, "compiled")
+    assert scratch.run() == (answer, "loaded")
+    assert len(scratch.files()) == 1
+
+
+def test_any_other_edit_compiles_nothing(scratch):
+    scratch.run()
+    scratch.edit("numbers", "UNUSED = 1", "UNUSED = 2")
+    scratch.edit("run", "@kernel", "# A comment.\n@kernel")
+    assert scratch.run() == (12, "loaded")
+
+
+def test_an_upgrade_of_numba_compiles_again(scratch, monkeypatch):
+    scratch.run()
+    monkeypatch.setattr(numba, "__version__", "99.0")
+    assert scratch.run() == (12, "compiled")
+
+
+def test_a_kernel_that_could_change_unseen_is_not_kept(scratch):
+    scratch.edit(
+        "steps", "@step", "from numba.extending import register_jitable\n@register_jitable"
+    )
+    assert [scratch.run(), scratch.files()] == [(12, "compiled"), []]
+
+
+def test_every_kernel_of_ours_can_be_kept():
+    warm_up.warm_up("exact")
+    compiled = [thing for thing in gc.get_objects() if type(thing).__base__ is Dispatcher]
+    ours = [function for function in compiled if function.__module__.startswith("runway_mip")]
+    assert len({fingerprint(function) for function in ours}) > 20
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        # Within the machine code, which still unpickles.
+        lambda content: content[:600] + bytes([content[600] ^ 1]) + content[601:],
+    ],
+    ids=["empty", "cut off", "one bit"],
+)
+def test_a_damaged_file_is_replaced(scratch, damage):
+    scratch.run()
+    (path,) = scratch.files()
+    path.write_bytes(damage(path.read_bytes()))
+    assert [scratch.run(), scratch.run()] == [(12, "compiled"), (12, "loaded")]
+
+
+def test_a_full_disk_costs_a_warning_and_leaves_no_file(scratch, monkeypatch, caplog):
+    def fill(path, content):
+        path.touch()
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill)
+    assert [scratch.run(), scratch.run(), scratch.files()] == [(12, "compiled")] * 2 + [[]]
+    assert caplog.text.count("each run compiles it again") == 1
+
+
+def test_a_read_only_install_uses_the_folder_of_the_user(scratch):
+    # A file in the folder's place stops even root from writing.
+    (scratch.folder / "__pycache__").touch()
+    assert [scratch.run(), scratch.run()] == [(12, "compiled"), (12, "loaded")]
+    assert scratch.files()[0].is_relative_to(scratch.root / "user")
+
+
+def test_the_first_run_only_is_promised_only_where_a_folder_can_be_written(
+    scratch, monkeypatch, caplog
+):
+    def notice():
+        caplog.clear()
+        warm_up._give_notice.__wrapped__()
+        return caplog.text
+
+    blocked = scratch.root / "user"
+    blocked.touch()
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(blocked))
+    assert "takes up to 30 s." in notice()
+    blocked.unlink()
+    assert "on the first run only" in notice()
+
+
+def test_files_long_unused_are_removed_at_the_next_write(scratch):
+    scratch.run()
+    (used,) = scratch.files()
+    left = [used.with_name(name) for name in ("gone.nbc", "gone.nbi", "run.pyc")]
+    for path in (used, *left):
+        path.touch()
+        os.utime(path, (0, 0))
+    scratch.run()
+    scratch.edit("run", "first=1", "first=1.5")
+    scratch.run()
+    assert [path.exists() for path in (used, *left)] == [True, False, False, True]
+
+
+@pytest.mark.parametrize("method", ["_reduce", "_rebuild"])
+def test_a_change_in_the_internals_of_numba_costs_only_time(scratch, monkeypatch, method):
+    monkeypatch.delattr(CompileResult, method)
+    assert [scratch.run(), scratch.run()] == [(12, "compiled")] * 2
+
+
+def test_the_undocumented_options_may_go(scratch, monkeypatch):
+    for option in ("no_cpython_wrapper", "no_cfunc_wrapper", "_nrt"):
+        owner = next(base for base in CPUTargetOptions.__mro__ if option in vars(base))
+        monkeypatch.delattr(owner, option)
+    assert scratch.run() == (12, "compiled")
+
+
+def test_a_new_process_loads_a_kernel_without_the_compiler_or_scipy(scratch):
+    scratch.edit("run", "@kernel", "import numpy as np\n@kernel")
+    scratch.edit("run", "pair.second", "np.searchsorted(np.arange(5), pair.second)")
+    scratch.run()
+    code = "import sys, scratch.run; print(scratch.run.answer(), 'scipy.linalg' in sys.modules)"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
+    output = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert output.split() == ["12", "False"]
