@@ -8,6 +8,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,9 +20,15 @@ from benchmarks.runs import PEERS, Row, Run, Solve
 from benchmarks.suites import SUITES, TOTAL_SECONDS
 from benchmarks.tables import markdown, progress_line, write_tables
 
+# Benchmarks with options of their own, and the modules whose `main` takes them.
+COMMANDS = {"soundness": "benchmarks.soundness.command"}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the suites, and return 1 if any run misses its target or contradicts a reference."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments and arguments[0] in COMMANDS:
+        return int(import_module(COMMANDS[arguments[0]]).main(arguments[1:]))
     options = _parser().parse_args(arguments)
     misses = []
     try:
@@ -71,7 +78,9 @@ def _obstacle(run: Run) -> str | None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="python -m benchmarks", description="Measure runway-mip against its targets."
+        prog="python -m benchmarks",
+        description="Measure runway-mip against its targets.",
+        epilog=f"These stand alone, each with its own --help: {', '.join(COMMANDS)}.",
     )
     parser.add_argument(
         "suites", nargs="+", choices=SUITES, metavar="SUITE", help=", ".join(SUITES)

@@ -33,7 +33,7 @@ def markdown(rows: Sequence[Row]) -> str:
     tables = [_side_by_side(rows) if has_peers else _one_by_one(rows)]
     if _by_solver(rows):
         tables.append(_totals(rows))
-    return "\n".join(_table(*table) for table in tables)
+    return "\n".join(table(*table) for table in tables)
 
 
 def progress_line(row: Row) -> str:
@@ -87,7 +87,8 @@ def _by_solver(rows: Sequence[Row]) -> dict[str, list[Row]]:
     return {solver: [row for row in rows if row.solver == solver] for solver in solvers}
 
 
-def _table(header: list[str], *lines: list[str]) -> str:
+def table(header: list[str], *lines: list[str]) -> str:
+    """Return a Markdown table."""
     alignment = ["---", *["--:"] * (len(header) - 1)]
     return "".join(f"| {' | '.join(cells)} |\n" for cells in (header, alignment, *lines))
 

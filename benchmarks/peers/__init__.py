@@ -1,4 +1,4 @@
-"""Other solvers, on the OR-Library's problem. Their clocks start once the model is built."""
+"""Other solvers. Their clocks start once the model is built."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,1 @@
+"""The whole problem in OR-Tools' CP-SAT. It shares no code with our solvers."""
