@@ -22,6 +22,8 @@ FAULTS = FALSE_OPTIMAL, HIGH_BOUND, FALSE_INFEASIBLE, LOW_COST, CRASHED = (
     "cost below CP-SAT's bound",
     "crashed",
 )
+# An optimum of 0 may be missed by so much, through the rounding of a start.
+_NOTHING = 1e-12
 
 
 class Claim(NamedTuple):
@@ -43,15 +45,14 @@ class Finding(NamedTuple):
 
 def judge(claim: Claim, yardstick: Yardstick) -> str:
     """Return the outcome. Any checked schedule refutes a bound above it, proven best or not."""
-    most = min(yardstick.cost, claim.cost) * (1 + yardstick.slack)
+    most = min(yardstick.cost, claim.cost) * (1 + yardstick.slack) + _NOTHING
     if claim.status == "infeasible" and most < math.inf:
         return FALSE_INFEASIBLE
-    # An optimum of 0 may be missed by the rounding of a start.
-    if claim.status == "optimal" and claim.cost > most + 1e-12:
+    if claim.status == "optimal" and claim.cost > most:
         return FALSE_OPTIMAL
-    if claim.bound > most + 1e-12:
+    if claim.bound > most:
         return HIGH_BOUND
-    if claim.cost < yardstick.bound * (1 - 10 * yardstick.slack):
+    if claim.cost + _NOTHING < yardstick.bound * (1 - 10 * yardstick.slack):
         return LOW_COST
     return AGREED if claim.status in ("optimal", "infeasible") else OPEN
 

@@ -16,8 +16,9 @@ WORKERS = 8
 # On 500 flights the full presolve takes much of the time before any search begins.
 LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 MOST_FLIGHTS_FOR_FULL_PRESOLVE = 50
-# A single worker proves a dozen flights twice as fast by search alone.
-ONE_WORKER = {**LIGHT_PRESOLVE, "cp_model_presolve": False, "linearization_level": 0}
+# One worker proves a dozen flights twice as fast by search alone, unless the ticks are many.
+MOST_TICKS_FOR_SEARCH_ALONE = 10
+SEARCH_ALONE = {**LIGHT_PRESOLVE, "cp_model_presolve": False, "linearization_level": 0}
 # Rounding Unix times to doubles moves a checked cost by less than this factor.
 _HEADROOM = 1.001
 
@@ -41,7 +42,7 @@ def solve(
         movements = add_rules(model, instance, ticks)
         unit = add_objective(model, instance, ticks, movements, most)
         _add_hint(model, ticks, movements, best or hint)
-        solver = _new_solver(len(movements), max(0.0, time_limit - seconds), workers)
+        solver = _new_solver(len(movements), ticks, max(0.0, time_limit - seconds), workers)
         listener = _Listener(ticks, movements, on_schedule)
         status = solver.status_name(solver.solve(model, listener)).lower()
         seconds += solver.wall_time
@@ -80,14 +81,15 @@ class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self._on_schedule(self.last)
 
 
-def _new_solver(flights: int, seconds: float, workers: int) -> Any:
+def _new_solver(flights: int, ticks: Ticks, seconds: float, workers: int) -> Any:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
     solver.parameters.max_time_in_seconds = seconds
     # It would take Ctrl-C for the end of its time, and the benchmark would carry on.
     solver.parameters.catch_sigint_signal = False
+    is_search_enough = workers == 1 and ticks.per_unit <= MOST_TICKS_FOR_SEARCH_ALONE
     presolve = LIGHT_PRESOLVE if flights > MOST_FLIGHTS_FOR_FULL_PRESOLVE else {}
-    for name, value in (ONE_WORKER if workers == 1 else presolve).items():
+    for name, value in (SEARCH_ALONE if is_search_enough else presolve).items():
         setattr(solver.parameters, name, value)
     return solver
 
