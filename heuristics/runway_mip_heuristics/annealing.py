@@ -12,7 +12,7 @@ from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.local_search import LocalSearch
 from runway_mip_heuristics.moves import draw_move, try_move
 from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
-from runway_mip_heuristics.timetable import Records, Timetable, reject
+from runway_mip_heuristics.timetable import Records, Timetable, is_overdue, reject
 
 # The first temperature, in units of what it costs a usual flight to lose one place.
 _HEAT = (1.0, 6.0)
@@ -34,7 +34,11 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
     """
     search = LocalSearch(problem, control, initial)
     for table, stretch, moves in search.stretches():
-        rate = _usual_rate(problem, table.current[stretch.movable.first : stretch.movable.end])
+        slots = table.current[stretch.movable.first : stretch.movable.end]
+        rate = _usual_rate(problem, slots)
+        # The way to a feasible order may lead over other misses, so it takes a heat to match.
+        if is_overdue(problem, slots) and search.vary(0.5, 2.0) > 1:
+            rate = table.overdue_rate / _HEAT[1]
         cooling = _Cooling(
             hottest=search.vary(*_HEAT) * rate * table.typical,
             decay=math.log(_HOTTEST_OVER_COLDEST) / search.affordable(moves),
@@ -71,7 +75,7 @@ def _iterate(
         temperature = cooling.hottest * math.exp(-cooling.decay * iteration)
         # Drawing Metropolis's threshold first lets the timing give up on a move early.
         limit = stretch.noise - temperature * math.log(1 - uniform(stretch))
-        move = draw_move(table, stretch, problem.runways)
+        move = draw_move(problem, table, stretch)
         change, changed = try_move(problem, table, stretch, move, limit)
         if change <= limit:
             keep_move(table, stretch, change, changed)

@@ -6,8 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runway_mip._arrays.compiled import kernel
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem, spacings
+from runway_mip._arrays.problem import (
+    NO_SHIFT_LIMIT,
+    Floats,
+    Ints,
+    Plan,
+    Problem,
+    spacing_on,
+    spacings,
+)
 from runway_mip._problem.tolerances import ROUNDING
+from runway_mip_heuristics.closures import reopened
 
 
 class Arcs(NamedTuple):
@@ -42,13 +51,17 @@ def runway_chains(problem: Problem, order: Ints, runway: Ints) -> Chains:
     return Chains(flights, runway[flights], offset)
 
 
-def order_arcs(problem: Problem, order: Ints, chains: Chains) -> Arcs:
-    """Return every arc that other arcs do not imply, sorted by the place of its later flight."""
-    pairs = np.empty((2, 0), dtype=np.int64)
-    scratch = np.empty(len(problem.separation), dtype=np.int64)
-    pairs = np.empty((2, _list_spaced_pairs(problem, chains, scratch, pairs)), dtype=np.int64)
-    _list_spaced_pairs(problem, chains, scratch, pairs)
-    kinds = [(pairs[0], pairs[1], spacings(problem, pairs[0], pairs[1]))]
+def order_arcs(problem: Problem, order: Ints, runway: Ints, chains: Chains) -> Arcs:
+    """Return the arcs that others do not plainly imply, by the place of their later flight."""
+    # Where each flight would start if only its neighbours hindered it.
+    packed = Plan(runway.copy(), chains.offset[np.argsort(chains.flights)])
+
+    def list_arcs(room: int) -> tuple[Arcs, int]:
+        arcs = Arcs(np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room))
+        last = np.full((runway.max() + 1, len(problem.separation) + 1), -1)
+        return arcs, _list_spacings(problem, np.ascontiguousarray(order), packed, last, arcs)
+
+    kinds: list[tuple[Ints, Ints, Floats]] = [list_arcs(list_arcs(0)[1])[0]]
     if len(problem.arc_before):
         kinds.append((problem.arc_before, problem.arc_after, problem.arc_gap))
     if problem.max_shift != NO_SHIFT_LIMIT and problem.runways > 1:
@@ -57,44 +70,54 @@ def order_arcs(problem: Problem, order: Ints, chains: Chains) -> Arcs:
     return arcs.select(np.argsort(np.argsort(order)[arcs.after], kind="stable"))
 
 
-def push_later(arcs: Arcs, start: Floats) -> Floats | None:
-    """Return the earliest starts from `start` on that keep the arcs, or None if none do."""
-    pushed = start.copy()
-    return pushed if _push(arcs, pushed, np.zeros(len(start), dtype=np.int64)) else None
+def push_later(problem: Problem, arcs: Arcs, plan: Plan) -> Floats | None:
+    """Return the earliest open starts from the plan's on that keep the arcs, or None if none do."""
+    pushed = plan.start.copy()
+    while _push(arcs, pushed, np.zeros(len(pushed), dtype=np.int64)):
+        kept, pushed = pushed, reopened(problem, Plan(plan.runway, pushed), later=True)
+        if np.array_equal(kept, pushed):
+            return pushed
+    return None
 
 
-def push_earlier(arcs: Arcs, start: Floats) -> Floats:
-    """Return the latest starts up to `start` that keep the arcs, which must be possible."""
+def push_earlier(problem: Problem, arcs: Arcs, plan: Plan) -> Floats:
+    """Return the latest open starts up to the plan's that keep the arcs, which must be possible."""
     mirrored = Arcs(arcs.after[::-1].copy(), arcs.before[::-1].copy(), arcs.gap[::-1].copy())
-    pushed = -start
-    _push(mirrored, pushed, np.zeros(len(start), dtype=np.int64))
-    return -pushed
+    start = plan.start
+    while True:
+        pushed = -start
+        _push(mirrored, pushed, np.zeros(len(start), dtype=np.int64))
+        start = reopened(problem, Plan(plan.runway, -pushed), later=False)
+        if np.array_equal(start, -pushed):
+            return start
 
 
 @kernel
-def _list_spaced_pairs(problem: Problem, chains: Chains, last_of_group: Ints, pairs: Ints) -> int:
-    """Count the pairs whose spacing needs an arc, and write as many as `pairs` has room for.
+def _list_spacings(problem: Problem, order: Ints, packed: Plan, last: Ints, arcs: Arcs) -> int:
+    """Count the pairs whose spacing needs an arc, and write as many as `arcs` has room for.
 
-    They are the neighbours, and the pairs that the gaps between them do not keep apart. Of one
-    group's flights ahead, the last hinders most; a duration is over before the next flight.
+    A flight follows the last so far on its own and on each dependent runway, and those before
+    that one which the gaps between do not keep apart. Of one group's flights, the last hinders
+    most. `last[runway]` holds the last of each group, and then the last of all.
     """
     count = 0
-    for place in range(len(chains.flights)):
-        follower = chains.flights[place]
-        opens_runway = place == 0 or chains.runway[place] != chains.runway[place - 1]
-        for group in range(len(last_of_group)):
-            if opens_runway:
-                last_of_group[group] = -1
-            ahead = last_of_group[group]
-            if ahead < 0:
-                continue
-            apart = chains.offset[place] - chains.offset[ahead]
-            needed = problem.separation[group, problem.group[follower]]
-            if ahead == place - 1 or apart < needed - ROUNDING:
-                if count < pairs.shape[1]:
-                    pairs[0, count], pairs[1, count] = chains.flights[ahead], follower
-                count += 1
-        last_of_group[problem.group[follower]] = place
+    for follower in order:
+        behind = packed.runway[follower]
+        for ahead in range(len(last)):
+            nearest = last[ahead, -1]
+            gap = -np.inf if nearest < 0 else spacing_on(problem, nearest, ahead, follower, behind)
+            for group in range(len(problem.separation) if gap > -np.inf else 0):
+                leader = last[ahead, group]
+                if leader < 0:
+                    continue
+                needed = spacing_on(problem, leader, ahead, follower, behind)
+                apart = packed.start[nearest] - packed.start[leader] + gap
+                if leader == nearest or apart < needed - ROUNDING:
+                    if count < len(arcs.gap):
+                        arcs.before[count], arcs.after[count] = leader, follower
+                        arcs.gap[count] = needed
+                    count += 1
+        last[behind, problem.group[follower]] = last[behind, -1] = follower
     return count
 
 

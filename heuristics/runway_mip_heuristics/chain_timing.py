@@ -2,8 +2,8 @@
 
 With the gaps between neighbours taken out, the starts of a chain become *levels* that must never
 fall. Some optimum has every run of equal levels on a corner of one flight's cost or on one of its
-limits, since the run's cost is straight between those. So a dynamic programme over these levels is
-exact for both cost shapes.
+limits or the edge of a closure, since the run's cost is straight between those. So a dynamic
+programme over these levels is exact for both cost shapes.
 """
 
 from typing import NamedTuple
@@ -11,19 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.compiled import kernel
-from runway_mip._arrays.pieces import corners
-from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at
+from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, first_open
 
 _MOST_CELLS = 4_000_000
 
 
 class Chain(NamedTuple):
-    """The flights of one runway in order, with the offset and the limits of each one's start."""
+    """The flights of one runway in order, with the offset and the limits of each one's start.
 
+    `corners` has a row for each: the starts at which its cost bends or jumps, or a closure does.
+    """
+
+    runway: int
     flights: Ints
     offset: Floats
     earliest: Floats
     latest: Floats
+    corners: Floats
 
 
 class _Table(NamedTuple):
@@ -40,10 +44,11 @@ def time_chain(problem: Problem, chain: Chain) -> Floats:
     """Return the cheapest start at each place. Either set of limits must keep the gaps.
 
     A table that would be too large is first solved on every k-th level, and then only near
-    that answer. Convex costs have an optimum within one such step; banded ones may not.
+    that answer. Convex costs have an optimum within one such step; banded ones may not,
+    and with closures the answer may meet one.
     """
     limits = np.column_stack([chain.earliest, chain.latest])
-    bends = corners(problem)[chain.flights]
+    bends = chain.corners
     inside = (bends > limits[:, :1]) & (bends < limits[:, 1:])
     offset = chain.offset[:, None]
     levels = np.unique(np.concatenate([(bends - offset)[inside], (limits - offset).ravel()]))
@@ -71,11 +76,13 @@ def _solve(problem: Problem, chain: Chain, table: _Table, chosen: Ints) -> None:
     """Fill each cell with the least cost so far at that level or below, and then walk back."""
     levels, low, high, row, costs = table
     for place in range(len(chosen)):
-        least = np.inf
+        flight, least = chain.flights[place], np.inf
         for level in range(low[place], high[place] + 1):
             start = levels[level] + chain.offset[place]
             start = min(max(start, chain.earliest[place]), chain.latest[place])
-            cost = cost_at(problem, chain.flights[place], start)
+            cost = cost_at(problem, flight, start)
+            if first_open(problem.closures, chain.runway, start, problem.duration[flight]) > start:
+                cost = np.inf
             if place > 0:
                 cost += costs[row[place - 1] + min(level, high[place - 1])]
             least = min(least, cost)

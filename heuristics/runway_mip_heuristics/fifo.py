@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
-from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
-
-# Two runways that come free this close together differ by rounding only, so they tie.
-_TIE = 1e-9
+from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, Plan, Problem, first_open
+from runway_mip._problem.tolerances import ROUNDING
 
 
 def fifo(problem: Problem) -> Plan:
@@ -15,12 +13,13 @@ def fifo(problem: Problem) -> Plan:
 
 
 def serve_in_order(problem: Problem, order: Ints) -> Plan:
-    """Start each flight in turn as soon as it is queued, released and clear of some runway.
+    """Start each flight in turn as soon as it is queued, released and clear of a runway of its own.
 
     A flight also waits for those of its precedences that come before it in `order`.
     """
     plan = Plan(np.zeros(problem.size, dtype=np.int64), np.full(problem.size, -np.inf))
-    clear_at = np.full((min(problem.runways, problem.size), len(problem.separation)), -np.inf)
+    runways = problem.runways if problem.has_layout else min(problem.runways, problem.size)
+    clear_at = np.full((runways, len(problem.separation)), -np.inf)
     _serve(problem, order, plan, clear_at)
     return plan
 
@@ -28,18 +27,31 @@ def serve_in_order(problem: Problem, order: Ints) -> Plan:
 @kernel
 def _serve(problem: Problem, order: Ints, plan: Plan, clear_at: Floats) -> None:
     """`clear_at[runway, group]` is when a flight of that group can follow all that is there."""
-    runways, groups = clear_at.shape
     for flight in order:
-        group = problem.group[flight]
+        group, duration = problem.group[flight], problem.duration[flight]
         ready = max(problem.release[flight], problem.queued[flight])
         for arc in range(problem.first_arc[flight], problem.first_arc[flight + 1]):
             ready = max(ready, plan.start[problem.arc_before[arc]] + problem.arc_gap[arc])
         chosen, start = 0, np.inf
-        for runway in range(runways):
-            possible = max(ready, clear_at[runway, group])
-            if possible < start - _TIE:
+        for runway in range(len(clear_at)):
+            clear = max(ready, clear_at[runway, group])
+            possible = first_open(problem.closures, runway, clear, duration)
+            if problem.allowed[flight, runway] and possible < start - ROUNDING:
                 chosen, start = runway, possible
         plan.runway[flight], plan.start[flight] = chosen, start
-        for follower in range(groups):
-            wait = max(problem.duration[flight], problem.separation[group, follower])
-            clear_at[chosen, follower] = max(clear_at[chosen, follower], start + wait)
+        occupy(problem, clear_at, flight, chosen, start)
+
+
+@step
+def occupy(problem: Problem, clear_at: Floats, flight: int, runway: int, start: float) -> None:
+    """Put off `clear_at` by all that must wait for the flight, on its runway and on others."""
+    group, duration = problem.group[flight], problem.duration[flight]
+    for other in range(len(clear_at)):
+        link = problem.link[runway, other]
+        if other == runway or link != INDEPENDENT:
+            for follower in range(clear_at.shape[1]):
+                if other == runway:
+                    wait = max(duration, problem.separation[group, follower])
+                else:
+                    wait = problem.between[link, group, follower]
+                clear_at[other, follower] = max(clear_at[other, follower], start + wait)

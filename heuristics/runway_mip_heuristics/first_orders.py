@@ -10,20 +10,21 @@ from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Plan, Problem
 from runway_mip_heuristics.fifo import serve_in_order
 
 
-def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Ints]]:
-    """Yield orders that keep the rules of order, each with the flights' runways.
+def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Plan]]:
+    """Yield orders that keep the rules of order, each with a plan on allowed runways.
 
     They follow the given plans, the windows and the deadlines.
     """
     for plan in plans:
         order = lawful_order(problem, start_order(problem, plan.start))
         if order is not None:
-            yield order, plan.runway
+            is_allowed = problem.allowed[np.arange(problem.size), plan.runway].all()
+            yield order, plan if is_allowed else serve_in_order(problem, order)
     due = np.clip(problem.closes, problem.release, np.maximum(problem.latest, problem.release))
     for key in (due, problem.latest):
         order = lawful_order(problem, np.lexsort((problem.rank, key)))
         if order is not None:
-            yield order, serve_in_order(problem, order).runway
+            yield order, serve_in_order(problem, order)
 
 
 def lawful_order(problem: Problem, preferred: Ints) -> Ints | None:

@@ -133,7 +133,9 @@ class LocalSearch:
 
 def _first_timetable(problem: Problem, plans: list[Plan]) -> Timetable | None:
     """Return the cheapest start, or None if there is nothing to order or no lawful order."""
-    if problem.size < 2:
+    if problem.size < 2 and not (problem.size and problem.has_layout):
+        return None
+    if not problem.allowed.any(axis=1).all():
         return None
     tables = [new_timetable(problem, *start) for start in first_orders(problem, plans)]
     for table in tables:

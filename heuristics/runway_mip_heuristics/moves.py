@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from runway_mip._arrays.compiled import step
-from runway_mip._arrays.problem import Problem
+from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_RUNWAY, Problem
 from runway_mip_heuristics.retiming import retime
 from runway_mip_heuristics.stretches import Stretch, uniform
 from runway_mip_heuristics.timetable import Span, Timetable
@@ -16,9 +18,11 @@ class Move(NamedTuple):
     """A change to the order or the runways.
 
     INSERT takes the flight at `source` towards `target` on `runway`, behind a `convoy` of the
-    next flights on its way; with equal places, it is a change of runway.
+    next flights on its way; with equal places, it is a change of runway. The flight
+    is then `due` ahead of a closure, if that is finite.
     SWAP makes the flights at `source` and `target` trade places and runways.
     CROSS makes `runway` and that of the flight at `source` trade their flights up to `target`.
+    No flight is put on a runway that it may not use: it stays on its own.
     """
 
     kind: int
@@ -26,21 +30,25 @@ class Move(NamedTuple):
     target: int
     runway: int
     convoy: int
+    due: float
 
 
 @step
-def draw_move(table: Timetable, stretch: Stretch, runways: int) -> Move:
+def draw_move(problem: Problem, table: Timetable, stretch: Stretch) -> Move:
     """Return a random move. Short moves are far likelier than long ones."""
     first, end = stretch.movable
     source = first + int(uniform(stretch) * (end - first))
     distance = int((stretch.farthest + 1) ** uniform(stretch))
     is_earlier = source == end - 1 or (source > first and uniform(stretch) < 0.5)
     target = max(first, source - distance) if is_earlier else min(end - 1, source + distance)
+    flight, runways = table.current[source]["flight"], problem.runways
     runway: int = table.current[source]["runway"]
     kind, convoy, choice = INSERT, 0, uniform(stretch)
     # Half of the moves change a runway, if there is another.
     if runways > 1 and uniform(stretch) < 0.5:
         runway = (runway + 1 + int(uniform(stretch) * (runways - 1))) % runways
+        while not problem.allowed[flight, runway]:
+            runway = (runway + 1) % runways
         if choice < 0.3:
             target = source
         elif choice < 0.7:
@@ -51,7 +59,25 @@ def draw_move(table: Timetable, stretch: Stretch, runways: int) -> Move:
         convoy = 1 + int(uniform(stretch) ** 2 * _LONGEST_CONVOY)
         target = max(first, target - convoy) if is_earlier else min(end - 1, target + convoy)
         convoy = min(convoy, abs(target - source) - 1)
-    return Move(kind, source, target, runway, convoy)
+    move = Move(kind, source, target, runway, convoy, np.inf)
+    if len(problem.closures) > 0 and table.has_earliness and uniform(stretch) < 0.25:
+        return _around_a_closure(problem, table, stretch, move)
+    return move
+
+
+@step
+def _around_a_closure(problem: Problem, table: Timetable, stretch: Stretch, move: Move) -> Move:
+    """Return a like move that hurries the flight ahead of the last closure near it, if any."""
+    slot = table.current[move.source]
+    flight, due = slot["flight"], np.inf
+    near = slot["start"] + table.longest * uniform(stretch)
+    for row in range(len(problem.closures)):
+        last = problem.closures[row, CLOSED_FROM] - problem.duration[flight]
+        is_there = problem.closures[row, CLOSED_RUNWAY] == move.runway
+        if is_there and problem.release[flight] <= last <= near and last != slot["due"]:
+            due = last
+    target = move.source if uniform(stretch) < 0.5 else move.target
+    return Move(INSERT, move.source, target, move.runway, 0, due)
 
 
 @step
@@ -60,12 +86,13 @@ def try_move(
 ) -> tuple[float, Span]:
     """Make the move in the trial, and return what `retime` does. Then accept or reject it."""
     current, trial = table.current, table.trial
-    kind, source, target, runway, convoy = move
+    kind, source, target, runway, convoy, due = move
     moved = Span(min(source, target), max(source, target) + 1)
     own_runway = current[source]["runway"]
     if kind == SWAP:
         trial[source], trial[target] = current[target], current[source]
-        trial[source]["runway"], trial[target]["runway"] = own_runway, current[target]["runway"]
+        _reassign(problem, table, source, own_runway)
+        _reassign(problem, table, target, current[target]["runway"])
     elif kind == INSERT:
         towards = 1 if source < target else -1
         arrival = target - towards * convoy
@@ -73,13 +100,20 @@ def try_move(
             trial[place] = current[place + towards * (convoy + 1)]
         for member in range(convoy + 1):
             trial[arrival + towards * member] = current[source + towards * member]
-        trial[arrival]["runway"] = runway
+        trial[arrival]["runway"], trial[arrival]["due"] = runway, due
     else:
         for place in range(moved.first, moved.end):
             if current[place]["runway"] == own_runway:
-                trial[place]["runway"] = runway
+                _reassign(problem, table, place, runway)
             elif current[place]["runway"] == runway:
-                trial[place]["runway"] = own_runway
+                _reassign(problem, table, place, own_runway)
     for place in range(moved.first, moved.end):
         table.place[trial[place]["flight"]] = place
     return retime(problem, table, moved, stretch.scope, limit)
+
+
+@step
+def _reassign(problem: Problem, table: Timetable, place: int, runway: int) -> None:
+    slot = table.trial[place]
+    if problem.allowed[slot["flight"], runway]:
+        slot["runway"], slot["due"] = runway, np.inf

@@ -1,4 +1,4 @@
-"""The cheapest starts under any arcs, by a linear programme; banded costs add binaries."""
+"""The cheapest starts under any arcs, by a linear programme; bands and closures add binaries."""
 
 import highspy
 import numpy as np
@@ -14,9 +14,12 @@ _Entries = tuple[Ints, Ints, Floats | float]
 
 
 def time_network(
-    pieces: Pieces, arcs: Arcs, limits: tuple[Floats, Floats], banded: bool, seconds: float
+    pieces: Pieces, arcs: Arcs, limits: tuple[Floats, Floats], jumps: bool, seconds: float
 ) -> Floats | None:
-    """Return the cheapest starts within the limits, or the best found in the time, if any."""
+    """Return the cheapest starts within the limits, or the best found in the time, if any.
+
+    `jumps` says that some flight's pieces do not join up into one convex curve.
+    """
     earliest, latest = limits
     # The tolerance keeps the lower band open to a flight that is forced just past its boundary.
     flight, piece = np.nonzero(
@@ -30,14 +33,14 @@ def time_network(
     model = _model(flight, left - earliest[flight], right - left, waits)
     size, count = len(earliest), len(flight)
     model.col_cost_ = np.concatenate([np.zeros(size), value + slope * (left - anchor), slope])
-    if banded:
+    if jumps:
         kinds = [highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger]
         model.integrality_ = [kinds[0]] * size + [kinds[1]] * count + [kinds[0]] * count
     values = _solve(model, seconds)
     if values is None:
         return None
     start: Floats = np.clip(earliest + values[:size], earliest, latest)
-    if banded:
+    if jumps:
         taken = values[size : size + count] > 0.5
         start = np.clip(start, left[taken], right[taken])
     return start

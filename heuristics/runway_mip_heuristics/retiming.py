@@ -2,15 +2,25 @@
 
 Each flight in turn takes its wanted start, or the first possible one after that. If it is then
 late, it pulls the flights that hold it back earlier for as long as that pays. The starts always
-keep the spacings and precedences. They are nearly always optimal for a short chain with convex
-costs, but nothing promises it: the final plan is timed by `timing.time_order`.
+keep the spacings, closures and precedences. They are nearly always optimal for a short chain with
+convex costs, but nothing promises it: the final plan is timed by `timing.time_order`.
 """
 
 import numpy as np
 
 from runway_mip._arrays.compiled import kernel, step
-from runway_mip._arrays.problem import BEGINS, NO_SHIFT_LIMIT, Problem, cost_at, spacing
-from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
+from runway_mip._arrays.problem import (
+    BEGINS,
+    CLOSED_FROM,
+    CLOSED_RUNWAY,
+    CLOSED_TO,
+    NO_SHIFT_LIMIT,
+    Problem,
+    cost_at,
+    first_open,
+    spacing_on,
+)
+from runway_mip._problem.tolerances import ROUNDING, TIE, TOLERANCE
 from runway_mip_heuristics.timetable import Span, Timetable, accept, reject
 
 # How many places back a flight may pull others.
@@ -54,17 +64,47 @@ def retime(
         change += _place_flight(problem, table, place, scope.first)
         if change == np.inf:
             return change, Span(first, max(place + 1, moved.end))
-        if not slot["pinned"] and slot["start"] > table.wanted[flight]:
+        if _is_held(table, place):
             pulled, reached = _pull_earlier(problem, table, place, scope.first)
             change, first = change + pulled, min(first, reached)
+        if slot["due"] < np.inf and _misses_its_chance(problem, table, place):
+            slot["due"] = np.inf
+            change += _place_flight(problem, table, place, scope.first)
         if place < moved.end or slot["start"] < old_start - ROUNDING:
-            relieved = max(relieved, old_start + table.reach[flight])
+            relieved = max(relieved, _felt_until(problem, table, flight, old_start))
         # Even at its old start, a flight may now be cheaper for those behind it to pull.
-        is_held = not slot["pinned"] and slot["start"] > table.wanted[flight]
-        if place < moved.end or is_held or abs(slot["start"] - old_start) > ROUNDING:
-            disturbed = max(disturbed, max(slot["start"], old_start) + table.reach[flight])
+        if place < moved.end or _is_held(table, place) or abs(slot["start"] - old_start) > ROUNDING:
+            later = max(slot["start"], old_start)
+            disturbed = max(disturbed, _felt_until(problem, table, flight, later))
         place += 1
     return change, Span(first, place)
+
+
+@step
+def _is_held(table: Timetable, place: int) -> bool:
+    """Return whether a flight starts later than it wants, behind flights that could give way."""
+    slot = table.trial[place]
+    return not slot["pinned"] and slot["start"] > min(table.wanted[slot["flight"]], slot["due"])
+
+
+@step
+def _misses_its_chance(problem: Problem, table: Timetable, place: int) -> bool:
+    """Return whether a flight that is due ahead of a closure has found no room there."""
+    slot = table.trial[place]
+    start: float = slot["start"]
+    opens = first_open(problem.closures, slot["runway"], start, problem.duration[slot["flight"]])
+    return opens > start or start > slot["due"] + TOLERANCE
+
+
+@step
+def _felt_until(problem: Problem, table: Timetable, flight: int, start: float) -> float:
+    """Return the last start that a flight may decide: one that it keeps waiting for a closure."""
+    until: float = start + table.reach[flight]
+    for row in range(len(problem.closures)):
+        if problem.closures[row, CLOSED_FROM] > until + table.longest:
+            break
+        until = max(until, problem.closures[row, CLOSED_TO])
+    return until
 
 
 @step
@@ -82,8 +122,9 @@ def _place_flight(problem: Problem, table: Timetable, place: int, floor: int) ->
     """Start a flight as near its wish as those ahead allow, and return its change of cost."""
     trial = table.trial
     slot = trial[place]
-    flight = slot["flight"]
-    start, pinned = table.wanted[flight], table.wanted[flight] <= problem.release[flight]
+    flight, runway = slot["flight"], slot["runway"]
+    start = max(problem.release[flight], min(table.wanted[flight], slot["due"]))
+    pinned = start <= problem.release[flight]
     if floor > 0 and trial[floor - 1]["start"] > start:
         start, pinned = trial[floor - 1]["start"], True
     if problem.max_shift != NO_SHIFT_LIMIT:
@@ -99,16 +140,18 @@ def _place_flight(problem: Problem, table: Timetable, place: int, floor: int) ->
             start, pinned = trial[ahead]["start"] + problem.arc_gap[arc], trial[ahead]["pinned"]
     for ahead in range(place - 1, -1, -1):
         leader = trial[ahead]
-        is_clear = leader["start"] + table.longest <= start
-        if leader["runway"] == slot["runway"] and not is_clear:
-            clear = leader["start"] + spacing(problem, leader["flight"], flight)
-            if clear > start:
-                start, pinned = clear, leader["pinned"]
-        # Starts are sorted along a runway, and over all runways before the floor.
-        elif is_clear and (leader["runway"] == slot["runway"] or ahead < floor):
+        if leader["start"] + table.longest > start:
+            needed = spacing_on(problem, leader["flight"], leader["runway"], flight, runway)
+            if leader["start"] + needed > start:
+                start, pinned = leader["start"] + needed, leader["pinned"]
+        # Starts are sorted along a runway and those that depend on it, and all before the floor.
+        elif leader["runway"] == runway or ahead < floor:
             break
+    if start <= slot["due"]:
+        opens = first_open(problem.closures, runway, start, problem.duration[flight])
+        start, pinned = opens, pinned or opens > start
     old_cost: float = slot["cost"]
-    cost = _penalised_cost(problem, table, flight, start)
+    cost = penalised_cost(problem, table, flight, start, slot["due"])
     slot["start"], slot["cost"], slot["pinned"], slot["puller"] = start, cost, pinned, flight
     return cost - old_cost
 
@@ -130,15 +173,16 @@ def _pull_earlier(problem: Problem, table: Timetable, last: int, floor: int) -> 
         for place in range(first, last + 1):
             slot = trial[place]
             if slot["slack"] <= ROUNDING:
-                cost = _penalised_cost(problem, table, slot["flight"], slot["start"] - shift)
+                start = slot["start"] - shift
+                cost = penalised_cost(problem, table, slot["flight"], start, slot["due"])
                 saving += slot["cost"] - cost
-        if saving <= ROUNDING * trial[last]["cost"]:
+        if saving <= TIE * trial[last]["cost"]:
             break
         for place in range(first, last + 1):
             slot = trial[place]
             if slot["slack"] <= ROUNDING:
-                slot["start"] -= shift
-                slot["cost"] = _penalised_cost(problem, table, slot["flight"], slot["start"])
+                start = slot["start"] = slot["start"] - shift
+                slot["cost"] = penalised_cost(problem, table, slot["flight"], start, slot["due"])
                 slot["puller"] = trial[last]["flight"]
         change, reached = change - saving, min(reached, first)
     return change, reached
@@ -165,7 +209,7 @@ def _find_block(problem: Problem, table: Timetable, last: int, floor: int) -> tu
         if slot["pinned"] or place < fixed:
             return 0.0, last
         first = place
-        shift = min(shift, start - max(not_before, _corner_before(problem, flight, start)))
+        shift = min(shift, start - max(not_before, _corner_before(problem, table, place)))
         if problem.max_shift != NO_SHIFT_LIMIT and place > 0:
             marked = _note_slack(table, place - 1, start, marked)
         for arc in range(problem.first_arc[flight], problem.first_arc[flight + 1]):
@@ -176,10 +220,10 @@ def _find_block(problem: Problem, table: Timetable, last: int, floor: int) -> tu
                 marked = _note_slack(table, ahead, start - problem.arc_gap[arc], marked)
         for ahead in range(place - 1, -1, -1):
             leader = trial[ahead]
-            if leader["runway"] == slot["runway"]:
-                needed = spacing(problem, leader["flight"], flight)
+            needed = spacing_on(problem, leader["flight"], leader["runway"], flight, slot["runway"])
+            if needed > -np.inf:
                 marked = _note_slack(table, ahead, start - needed, marked)
-            elif ahead >= floor:
+            if leader["runway"] != slot["runway"] and ahead >= floor:
                 continue
             if leader["start"] + table.longest <= start - shift:
                 break
@@ -197,12 +241,19 @@ def _note_slack(table: Timetable, place: int, start_by: float, marked: int) -> i
 
 
 @step
-def _corner_before(problem: Problem, flight: int, start: float) -> float:
-    """Return the last time before `start` at which the flight's cost bends, or its release."""
+def _corner_before(problem: Problem, table: Timetable, place: int) -> float:
+    """Return the last time before a flight's start at which its cost bends or it must stop."""
+    slot = table.trial[place]
+    flight, before = slot["flight"], slot["start"] - ROUNDING
     corner: float = problem.release[flight]
-    before = start - ROUNDING
-    if problem.latest[flight] < before - TOLERANCE:
-        corner = max(corner, problem.latest[flight])
+    for limit in (problem.latest[flight], slot["due"]):
+        if limit < before - TOLERANCE:
+            corner = max(corner, limit)
+    for row in range(len(problem.closures)):
+        ends = problem.closures[row, CLOSED_TO]
+        is_behind = ends <= min(slot["start"], slot["due"]) + TOLERANCE
+        if is_behind and problem.closures[row, CLOSED_RUNWAY] == slot["runway"]:
+            corner = max(corner, ends)
     for band in range(problem.late.shape[1]):
         bend = problem.closes[flight] + problem.late[flight, band, BEGINS]
         if bend >= before:
@@ -217,9 +268,12 @@ def _corner_before(problem: Problem, flight: int, start: float) -> float:
 
 
 @step
-def _penalised_cost(problem: Problem, table: Timetable, flight: int, start: float) -> float:
+def penalised_cost(
+    problem: Problem, table: Timetable, flight: int, start: float, due: float
+) -> float:
+    """Return the cost of a start, with a steep price for passing the deadline or `due`."""
     cost = cost_at(problem, flight, start)
-    overdue: float = start - problem.latest[flight]
+    overdue: float = start - min(problem.latest[flight], due)
     if overdue > TOLERANCE:
         # The fixed part makes even the slightest miss dear.
         cost += table.overdue_rate * (overdue + table.typical / 16)

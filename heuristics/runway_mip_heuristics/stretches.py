@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 
 from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Problem
+from runway_mip._problem.tolerances import TIE
 from runway_mip_heuristics.retiming import settle
 from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, restore, total_cost
 
 # The places on each side of a stretch whose starts follow its moves.
 _MARGIN = 48
 _LONGEST_WAIT = 128
-# A change of cost below this share of it is rounding.
-_NOISE = 1e-10
 
 
 class Stretch(NamedTuple):
@@ -117,7 +116,7 @@ def _open(
         original=slots.copy(),
         best=slots.copy(),
         excess=np.zeros(1),
-        noise=_NOISE * total_cost(slots),
+        noise=TIE * total_cost(slots),
         random=generator.integers(2**64, size=1, dtype=np.uint64),
     )
 

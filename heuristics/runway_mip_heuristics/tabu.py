@@ -66,11 +66,11 @@ def _iterate(
     for iteration in range(first, end):
         if memory.moves_left[0] <= 0:
             return iteration
-        chosen, least = Move(SWAP, 0, 0, 0, 0), np.inf
+        chosen, least = Move(SWAP, 0, 0, 0, 0, np.inf), np.inf
         may_stay_level = (iteration + 1) % _LEVEL_PERIOD == 0
         for _ in range(memory.candidates):
             memory.moves_left[0] -= 1
-            move = draw_move(table, stretch, problem.runways)
+            move = draw_move(problem, table, stretch)
             limit = least
             if _is_tabu(table, memory, move, iteration):
                 # Aspiration: a tabu move is allowed if it beats the best cost.

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from runway_mip._arrays.compiled import step
 from runway_mip._arrays.pieces import wanted_starts
 from runway_mip._arrays.problem import RATE, Floats, Ints, Plan, Problem, longest_spacings
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip_heuristics.closures import next_closing
 
 Records = NDArray[np.void]
 
@@ -16,11 +18,13 @@ _OVERDUE_FACTOR = 1e4
 
 # One place in the order. `puller` is the last flight for whose sake this one was started earlier,
 # `pinned` says that a release stops it from starting earlier still, and `slack` is scratch space.
+# If `due` is finite, the flight starts by then if it can, early or not, to be ahead of a closure.
 SLOT = np.dtype(
     [
         ("start", np.float64),
         ("cost", np.float64),
         ("slack", np.float64),
+        ("due", np.float64),
         ("flight", np.int64),
         ("runway", np.int64),
         ("puller", np.int64),
@@ -67,16 +71,18 @@ class Span(NamedTuple):
     end: int
 
 
-def new_timetable(problem: Problem, order: Ints, runway: Ints) -> Timetable:
-    """Return a timetable in that order, whose slots are yet to be timed."""
+def new_timetable(problem: Problem, order: Ints, plan: Plan) -> Timetable:
+    """Return a timetable in that order on the plan's runways, whose slots are yet to be timed."""
     slots = np.zeros(problem.size, dtype=SLOT)
     slots["flight"] = slots["puller"] = order
-    slots["runway"] = runway[order]
+    slots["runway"] = plan.runway[order]
     reach = longest_spacings(problem)
     longest, typical = float(reach.max()), float(reach.mean()) or 1.0
     np.maximum.at(reach, problem.arc_before, problem.arc_gap)
     wanted = np.maximum(problem.release, np.minimum(wanted_starts(problem), problem.latest))
     steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
+    has_earliness = bool(np.any(wanted > problem.release))
+    slots["due"] = next_closing(problem, plan)[order] if has_earliness else np.inf
     return Timetable(
         current=slots,
         trial=slots.copy(),
@@ -86,7 +92,7 @@ def new_timetable(problem: Problem, order: Ints, runway: Ints) -> Timetable:
         longest=longest,
         typical=typical,
         overdue_rate=_OVERDUE_FACTOR * (float(steepest.sum()) or 1.0),
-        has_earliness=bool(np.any(wanted > problem.release)),
+        has_earliness=has_earliness,
     )
 
 
@@ -99,6 +105,11 @@ def as_plan(table: Timetable) -> Plan:
 def total_cost(slots: Records) -> float:
     """Return the cost of the slots, with the penalties of those that miss a deadline."""
     return float(slots["cost"].sum())
+
+
+def is_overdue(problem: Problem, slots: Records) -> bool:
+    """Return whether any of the slots misses its flight's deadline."""
+    return bool(np.any(slots["start"] > problem.latest[slots["flight"]] + TOLERANCE))
 
 
 def restore(table: Timetable, slots: Records, span: Span) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runway_mip._arrays.pieces import Pieces, cost_pieces, wanted_starts
+from runway_mip._arrays.pieces import Pieces, corners, cost_pieces, wanted_starts
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 from runway_mip_heuristics.arcs import (
     Arcs,
     Chains,
@@ -18,15 +18,15 @@ from runway_mip_heuristics.arcs import (
     runway_chains,
 )
 from runway_mip_heuristics.chain_timing import Chain, time_chain
-
-# Arcs broken by less than this are rounding, which a push mends at no cost that counts.
-_BROKEN = TOLERANCE / 100
+from runway_mip_heuristics.closures import edges, open_pieces
 
 
 def time_order(
     problem: Problem, order: Ints, runway: Ints, seconds: float = math.inf
 ) -> Plan | None:
     """Return the cheapest plan that keeps the order on each runway, or None if there is none.
+
+    The order also says which flight leads across dependent runways.
 
     Parameters
     ----------
@@ -41,70 +41,79 @@ def time_order(
     until = time.monotonic() + seconds
     if problem.size == 0:
         return Plan(runway.copy(), np.zeros(0))
+    if not problem.allowed[np.arange(problem.size), runway].all():
+        return None
     chains = runway_chains(problem, order, runway)
-    arcs = order_arcs(problem, order, chains)
-    limits = _useful_limits(problem, arcs)
+    arcs = order_arcs(problem, order, runway, chains)
+    limits = _useful_limits(problem, arcs, runway)
     if limits is None:
         return None
-    start = _time_chains(problem, chains, limits)
-    _time_tangles(problem, arcs, limits, start, until)
+    plan = Plan(runway.copy(), limits[0].copy())
+    _time_chains(problem, chains, limits, plan)
+    _time_tangles(problem, arcs, limits, plan, until)
     # The latest starts keep every arc, so this push cannot pass them.
-    pushed = push_later(arcs, start)
-    return None if pushed is None else Plan(runway.copy(), pushed)
+    pushed = push_later(problem, arcs, plan)
+    return None if pushed is None else Plan(plan.runway, pushed)
 
 
-def _useful_limits(problem: Problem, arcs: Arcs) -> tuple[Floats, Floats] | None:
+def _useful_limits(problem: Problem, arcs: Arcs, runway: Ints) -> tuple[Floats, Floats] | None:
     """Return starts that an optimum lies between, both feasible, or None if nothing is.
 
-    Pushing from the wanted starts gives two plans that keep the arcs. Clipping any plan between
-    them keeps the arcs too, and moves each flight only towards its wanted start.
+    Pushing from the wanted starts gives two plans that keep the arcs and the closures. Clipping
+    any plan between them keeps those too, and moves each flight only towards its wanted start.
     """
-    earliest = push_later(arcs, problem.release)
+    earliest = push_later(problem, arcs, Plan(runway, problem.release))
     if earliest is None or np.any(earliest > problem.latest + TOLERANCE):
         return None
     wanted = wanted_starts(problem)
     if np.all(wanted <= earliest):
         return earliest, earliest
-    latest = np.maximum(earliest, push_earlier(arcs, np.maximum(problem.latest, earliest)))
-    wanted = np.clip(wanted, earliest, latest)
-    delayed = push_later(arcs, wanted)
+    latest = push_earlier(problem, arcs, Plan(runway, np.maximum(problem.latest, earliest)))
+    latest = np.maximum(earliest, latest)
+    ideal = Plan(runway, np.clip(wanted, earliest, latest))
+    delayed = push_later(problem, arcs, ideal)
     if delayed is None:
         return None
-    return np.maximum(earliest, push_earlier(arcs, wanted)), np.minimum(latest, delayed)
+    return np.maximum(earliest, push_earlier(problem, arcs, ideal)), np.minimum(latest, delayed)
 
 
-def _time_chains(problem: Problem, chains: Chains, limits: tuple[Floats, Floats]) -> Floats:
-    """Return the optimum of the arcs between neighbours, which often keeps the other arcs too."""
+def _time_chains(
+    problem: Problem, chains: Chains, limits: tuple[Floats, Floats], plan: Plan
+) -> None:
+    """Set the optimum of the arcs between neighbours, which often keeps the other arcs too."""
     earliest, latest = limits
-    start = earliest.copy()
-    for runway in np.unique(chains.runway[(earliest < latest)[chains.flights]]):
+    bends = np.hstack([corners(problem), *edges(problem, plan.runway, limits)])
+    for runway in np.unique(chains.runway[(earliest < latest)[chains.flights]]).tolist():
         places = slice(*np.searchsorted(chains.runway, [runway, runway + 1]))
         flights = chains.flights[places]
-        chain = Chain(flights, chains.offset[places], earliest[flights], latest[flights])
-        start[flights] = time_chain(problem, chain)
-    return start
+        own = earliest[flights], latest[flights], bends[flights]
+        chain = Chain(runway, flights, chains.offset[places], *own)
+        plan.start[flights] = time_chain(problem, chain)
 
 
 def _time_tangles(
-    problem: Problem, arcs: Arcs, limits: tuple[Floats, Floats], start: Floats, until: float
+    problem: Problem, arcs: Arcs, limits: tuple[Floats, Floats], plan: Plan, until: float
 ) -> None:
     """Replace the starts of each independent stretch of flights in which they break an arc."""
-    broken = arcs.after[start[arcs.before] + arcs.gap > start[arcs.after] + _BROKEN]
+    start = plan.start
+    broken = arcs.after[start[arcs.before] + arcs.gap > start[arcs.after] + ROUNDING]
     if len(broken) == 0:
         return
     # Most orders have no tangle, and HiGHS is slow to import.
     from runway_mip_heuristics.network_timing import time_network
 
     earliest, latest = limits
-    pieces = cost_pieces(problem)
-    binding = arcs.select(latest[arcs.before] + arcs.gap > earliest[arcs.after] + _BROKEN)
+    closes, opens = edges(problem, plan.runway, limits)
+    pieces = open_pieces(cost_pieces(problem), closes, opens)
+    binding = arcs.select(latest[arcs.before] + arcs.gap > earliest[arcs.after] + ROUNDING)
     for flights, inner_arcs in _stretches(binding, np.argsort(earliest, kind="stable"), broken):
         seconds = until - time.monotonic()
         if seconds <= 0:
             return
         own_pieces = Pieces._make(values[flights] for values in pieces)
         own_limits = earliest[flights], latest[flights]
-        timed = time_network(own_pieces, inner_arcs, own_limits, problem.banded, seconds)
+        jumps = problem.banded or bool(np.isfinite(closes[flights]).any())
+        timed = time_network(own_pieces, inner_arcs, own_limits, jumps, seconds)
         if timed is not None:
             start[flights] = timed
 

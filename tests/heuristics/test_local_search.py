@@ -32,10 +32,13 @@ def busy_problem(seed=1, **options):
     return to_problem(replace(instance, flights=flights))
 
 
-def test_tiny_instances_are_nearly_always_solved_under_every_rule():
+@pytest.mark.parametrize("layout", [False, True])
+def test_tiny_instances_are_nearly_always_solved_under_every_rule(layout):
     misses = 0
     for seed in range(60):
-        instance = random_instance(seed, rules=random_rules(seed) if seed % 4 else ())
+        instance = random_instance(
+            seed, rules=random_rules(seed) if seed % 4 else (), layout=layout
+        )
         optimum = brute_force(instance)
         for search in (tabu_search, anneal):
             cost = checked_cost(instance, search(to_problem(instance), Control()))
@@ -102,6 +105,24 @@ def test_it_mends_a_start_that_misses_deadlines_and_precedences(search):
     )
     broken = Plan(np.zeros(6, dtype=np.int64), np.arange(6) * 2.0)
     assert checked_cost(instance, search(to_problem(instance), Control(), broken)) < math.inf
+
+
+@both
+def test_it_plans_around_pinned_flights(search):
+    for seed in range(20):
+        drawn = random_instance(seed, flights=30, runways=1 + seed % 3, layout=True)
+        free = to_problem(drawn)._replace(latest=np.full(30, np.inf))
+        known = fifo(free)
+        pinned = np.random.default_rng(seed).random(30) < 0.4
+        problem = free._replace(
+            release=np.where(pinned, known.start, free.release),
+            latest=np.where(pinned, known.start, np.inf),
+            allowed=np.where(
+                pinned[:, None], known.runway[:, None] == np.arange(free.runways), free.allowed
+            ),
+            rank=free.rank[::-1].copy(),
+        )
+        assert is_feasible(problem, search(problem, Control(iterations=3000))), seed
 
 
 @both

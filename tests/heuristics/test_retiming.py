@@ -33,7 +33,7 @@ def test_the_changes_of_cost_add_up_and_the_rules_hold():
     walks = 0
     for seed in range(120):
         rules = random_rules(seed) if seed % 3 else ()
-        problem = without_deadlines(random_instance(seed, flights=40, rules=rules))
+        problem = without_deadlines(random_instance(seed, flights=40, rules=rules, layout=seed % 2))
         for table, stretch in random_walk(problem, seed, stretches=4):
             walks += 1
             plan = as_plan(table)
@@ -48,7 +48,9 @@ def test_the_rest_of_a_long_day_is_mended_after_each_stretch():
     reported = 0
     for seed in range(30):
         rules = random_rules(seed) if seed % 3 else ()
-        problem = without_deadlines(random_instance(seed, flights=200, rules=rules))
+        problem = without_deadlines(
+            random_instance(seed, flights=200, rules=rules, layout=seed % 2)
+        )
         search = LocalSearch(problem, Control(seed=seed), None)
         cost = np.inf
         for _, (table, stretch, _) in zip(range(12), search.stretches(), strict=False):

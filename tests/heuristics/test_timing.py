@@ -6,28 +6,35 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from runway_mip import Flight, Instance, Precedence, Rules
+from runway_mip import Flight, Instance, Layout, Precedence, Rules, Runway
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT
+from runway_mip._arrays.problem import BEGINS, INDEPENDENT, NO_SHIFT_LIMIT
 from runway_mip._problem.curves import bands
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import spacing
+from runway_mip._problem.layout import separation_between
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics import chain_timing
 from runway_mip_heuristics.timing import time_order
-from tests.random_instances import random_instance, random_rules
+from tests.random_instances import random_instance, random_rules, with_wild_rates
 
 
 def all_arcs(instance, order, runway):
     flights = instance.flights
     arcs = [(*pair, gap) for pair, gap in precedence_arcs(flights, instance.rules).items()]
-    limited = to_problem(instance).max_shift != NO_SHIFT_LIMIT
+    problem = to_problem(instance)
+    limited = problem.max_shift != NO_SHIFT_LIMIT
     for i, j in itertools.combinations(order, 2):
         if runway[i] == runway[j]:
             arcs.append((i, j, spacing(instance, flights[i], flights[j])))
         elif limited:
             arcs.append((i, j, 0))
+        # A table of zeros ties no runways together.
+        is_linked = problem.link[runway[i], runway[j]] != INDEPENDENT
+        for rule in instance.layout.between if is_linked else ():
+            if {instance.layout.runways[runway[k]].name for k in (i, j)} == set(rule.runways):
+                arcs.append((i, j, separation_between(rule, flights[i], flights[j])))
     return arcs
 
 
@@ -47,16 +54,23 @@ def least_cost(instance, order, runway):
                 rows.append(({i: sign, short: far}, -math.inf, sign * edge + begins + far))
                 line = base - rate * (sign * edge + begins)
                 rows.append(({size + i: 1, i: -sign * rate, short: far}, line, math.inf))
+    shapes = len(costs)
+    for i, flight in enumerate(instance.flights if instance.layout else ()):
+        for begins, ends in instance.layout.runways[runway[i]].closed:
+            after = len(costs)
+            costs.append(0.0)
+            rows.append(({i: 1, after: -far}, ends - far, begins - flight.duration))
     rows += [({j: 1, i: -1}, gap, math.inf) for i, j, gap in all_arcs(instance, order, runway)]
     matrix = np.zeros((len(rows), len(costs)))
     for row, (entries, _, _) in zip(matrix, rows, strict=True):
         row[list(entries)] = list(entries.values())
     binary = np.arange(len(costs)) >= 2 * size
+    is_free = (np.arange(len(costs)) >= shapes) | (instance.cost_shape == "banded")
     solved = milp(
         costs,
         constraints=LinearConstraint(matrix, [row[1] for row in rows], [row[2] for row in rows]),
         integrality=binary,
-        bounds=(0, np.where(binary, float(instance.cost_shape == "banded"), np.inf)),
+        bounds=(0, np.where(binary, is_free, np.inf)),
         options={"mip_rel_gap": 0},
     )
     return solved.fun if solved.status == 0 else None
@@ -65,7 +79,7 @@ def least_cost(instance, order, runway):
 def plausible_order(problem, seed):
     rng = np.random.default_rng(seed)
     order = np.argsort(problem.opens + rng.normal(0, 1, problem.size))
-    return order, rng.integers(problem.runways, size=problem.size)
+    return order, (rng.random(problem.allowed.shape) * problem.allowed).argmax(axis=1)
 
 
 def in_file_order(instance, **options):
@@ -73,13 +87,16 @@ def in_file_order(instance, **options):
     return time_order(problem, np.arange(problem.size), np.zeros(problem.size, int), **options)
 
 
+@pytest.mark.parametrize("layout", [False, True])
 @pytest.mark.parametrize("with_rules", [False, True])
 @pytest.mark.parametrize("shape", ["convex", "banded"])
-def test_starts_are_optimal_for_the_order(shape, with_rules):
+def test_starts_are_optimal_for_the_order(shape, with_rules, layout):
     timed = 0
     for seed in range(120):
         rules = random_rules(seed) if with_rules else ()
-        instance = random_instance(seed, flights=3 + seed % 5, shape=shape, rules=rules)
+        instance = random_instance(
+            seed, flights=3 + seed % 5, shape=shape, rules=rules, layout=layout
+        )
         problem = to_problem(instance)
         order, runway = plausible_order(problem, seed)
         plan, expected = time_order(problem, order, runway), least_cost(instance, order, runway)
@@ -90,7 +107,33 @@ def test_starts_are_optimal_for_the_order(shape, with_rules):
             assert is_feasible(problem._replace(max_shift=NO_SHIFT_LIMIT), plan), seed
             for i, j, gap in all_arcs(instance, order, runway):
                 assert plan.start[j] - plan.start[i] >= gap - 1e-9, seed
-    assert 30 < timed < 120
+    assert 20 < timed < 120
+
+
+def test_no_steep_rate_is_paid_for_a_rounding():
+    """Where rates of 1e4 are steep enough to be avoided, steeper ones must change nothing."""
+    compared = 0
+    for seed in range(300):
+        drawn = random_instance(seed, flights=7, earliness=True, layout=seed % 2 == 1)
+        wild = to_problem(with_wild_rates(drawn, seed))
+        mild = wild._replace(early=wild.early.clip(max=1e4), late=wild.late.clip(max=1e4))
+        mild.early[:, :, BEGINS], mild.late[:, :, BEGINS] = (
+            wild.early[:, :, BEGINS],
+            wild.late[:, :, BEGINS],
+        )
+        order, runway = plausible_order(wild, seed)
+        if (rival := time_order(mild, order, runway)) is not None:
+            compared += 1
+            cost = plan_cost(wild, time_order(wild, order, runway))
+            assert cost <= plan_cost(wild, rival) * (1 + 1e-6) + 1e-9, seed
+    assert compared > 100
+
+
+@pytest.mark.parametrize(("late_rate", "start"), [(1, 12), (9, 3)])
+def test_a_flight_takes_the_cheaper_side_of_a_closure(late_rate, start):
+    flight = Flight("a", (11, 11), duration=1, early=[(0, 1)], late=[(0, late_rate)])
+    layout = Layout([Runway("09", closed=[(4, 9), (8, 12)])])
+    assert in_file_order(Instance([flight], layout=layout)).start.tolist() == [start]
 
 
 def test_a_table_too_large_for_memory_gives_the_same_convex_cost(monkeypatch):
