@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from runway_mip._problem.schedule import Schedule
 
@@ -59,6 +59,8 @@ class Result:
     conflict: tuple[str, ...] = ()
     engines: Mapping[str, int] = field(default_factory=dict, hash=False)
     progress: tuple[Progress, ...] = field(default=(), repr=False)
+    # For a certificate: each block's flights, its bound, and its multipliers if it has any.
+    _parts: tuple[Any, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
