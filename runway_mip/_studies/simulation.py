@@ -1,39 +1,50 @@
 """Simulated days of traffic, drawn as in chapter 5 of the thesis."""
 
-import math
-import random
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, islice, repeat
-from typing import Literal, NamedTuple, TypeVar
+from itertools import islice, repeat
+from typing import Literal
 
-from runway_mip._files.wake.faa import with_faa_separation
-from runway_mip._problem.curves import CostShape
+from runway_mip._problem.clock import SECONDS_IN
+from runway_mip._problem.curves import CostShape, Curve
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
-from runway_mip._problem.flight import Flight
-from runway_mip._problem.instance import MOST_FLIGHTS, Instance, spacing
+from runway_mip._problem.flight import Flight, queue_time
+from runway_mip._problem.instance import MOST_FLIGHTS, Instance
+from runway_mip._problem.layout import Layout
+from runway_mip._reports.figures import fifo_verdict
+from runway_mip._studies.draws import (
+    Triangle,
+    arrivals,
+    as_numbers,
+    as_shares,
+    as_triangle,
+    uniforms,
+)
+from runway_mip._studies.fleet import Operation, fleet_for
 
-WEIGHTS = ("small", "large", "heavy")
 # A flight that draws a shorter delay is on time.
 ON_TIME_DELAY = 30.0
 # As in the published day. It also hides the last digit of `log`, which differs by platform.
 DECIMALS = 6
-
-Item = TypeVar("Item")
-Operation = Literal["landing", "takeoff"]
 
 
 def simulate(
     flights: int = 630,
     seed: int = 0,
     *,
+    runways: int = 1,
+    layout: Layout | None = None,
+    time_unit: Literal["min", "s"] = "min",
     mean_gap: float = 2.28,
+    load: float | None = None,
     first_release: float = 0.0,
     landing_share: float = 0.5,
     landing_duration: float = 2.0,
     takeoff_duration: float = 2.57,
     delays: Sequence[float] = (-60.0, 0.0, 240.0),
+    targets: bool = False,
+    max_early: float = 0.0,
+    rates: Sequence[float] | None = None,
     airlines: int = 0,
     weight_classes: Sequence[float] | None = None,
     hourly_profile: Sequence[float] | None = None,
@@ -41,14 +52,22 @@ def simulate(
     cost_shape: CostShape = "convex",
     name: str | None = None,
 ) -> Instance:
-    """Draw a day on one runway. Times are in minutes, and the defaults are the thesis's.
+    """Draw a day of traffic. Times are given in minutes, and the defaults are the thesis's.
 
-    Each flight's window is placed so that first-come order gives it the delay that it drew.
+    Each flight's window is placed so that first-come order, on the day's runways, gives it the
+    delay that it drew.
 
     Parameters
     ----------
+    runways, layout
+        As in `Instance`. Only the operations and classes that the layout serves are drawn.
+    time_unit
+        The unit of the day that is made, and so of the layout's times.
     mean_gap
         The mean of the exponential gaps between releases.
+    load
+        Replaces ``mean_gap``: the traffic, over the most that FIFO can serve on these runways.
+        From about 1 up, the queue grows.
     first_release
         When traffic begins. Flights released before minute 30 are all on time.
     landing_share
@@ -56,6 +75,14 @@ def simulate(
     delays
         The least, most likely and greatest delay of a triangular distribution. A flight's draw
         is confined to lie between 0 and its release.
+    targets
+        In place of delays, each window is the moment at which the flight would finish if it
+        started as it joins the queue.
+    max_early
+        How long before it joins the queue a flight is released.
+    rates
+        The least and the greatest cost of a minute. Each flight draws between them a rate of its
+        own for being early, and another for being late.
     airlines
         How many airlines, named ``A1``, ``A2`` and so on, share the flights at random.
     weight_classes
@@ -68,150 +95,123 @@ def simulate(
     """
     count = as_count(flights, "the number of flights", least=0, most=MOST_FLIGHTS)
     seed = as_count(seed, "the seed", least=0)
-    landing_share = as_number(landing_share, "the share of landings", least=0, largest=1)
     durations: dict[Operation, float] = {
         "landing": as_number(landing_duration, "the duration of a landing", least=0),
         "takeoff": as_number(takeoff_duration, "the duration of a take-off", least=0),
     }
-    triangle = _as_triangle(delays)
-    deadline = None if deadline is None else as_number(deadline, "the deadline")
-    mix: dict[Operation, float] = {"landing": landing_share, "takeoff": 1 - landing_share}
+    triangle = as_triangle(delays)
     first_release = as_number(first_release, "the first release", least=0)
     mean_gap = as_number(mean_gap, "the mean gap", least=0)
-    rates = [1.0] if hourly_profile is None else _as_shares(hourly_profile, "the hourly rates")
+    max_early = as_number(max_early, "the most time early", least=0)
+    profile = [1.0] if hourly_profile is None else as_shares(hourly_profile, "the hourly rates")
+    name = f"day-{count}-seed-{seed}" if name is None else name
+    day = Instance((), name=name, time_unit=time_unit, runways=runways, cost_shape=cost_shape)
+    minute = _minute(day)
+    deadline = None if deadline is None else as_number(deadline, "the deadline") * minute
+    fleet = fleet_for(layout, landing_share, weight_classes, time_unit)
     drawn = zip(
-        _releases(seed, first_release, mean_gap, rates),
-        _choices(mix, _uniforms(seed, "operations")),
-        _airlines(seed, airlines),
-        _weights(seed, weight_classes),
-        strict=False,
+        fleet.draw(seed), _airlines(seed, airlines), _costs(seed, rates, minute), strict=False
     )
     queue = tuple(
         Flight(
             str(number),
             (0.0, 0.0),
-            release=release,
             deadline=deadline,
-            duration=durations[operation],
-            flight_class=weight,
+            duration=_in_unit(durations[operation], day),
+            early=early,
+            late=late,
+            flight_class=kind,
             operation=operation,
             airline=airline,
         )
-        for number, (release, operation, airline, weight) in enumerate(islice(drawn, count), 1)
-    )
-    day = Instance(
-        queue,
-        name=f"day-{count}-seed-{seed}" if name is None else name,
-        cost_shape=cost_shape,
-    )
-    if weight_classes is not None:
-        day = with_faa_separation(day)
-    return replace(day, flights=tuple(_with_windows(day, triangle, _uniforms(seed, "delays"))))
-
-
-class _Triangle(NamedTuple):
-    least: float
-    mode: float
-    most: float
-
-    def share_below(self, value: float) -> float:
-        least, mode, most = self
-        if value <= least:
-            return 0.0
-        if value >= most:
-            return 1.0
-        if value <= mode:
-            return (value - least) ** 2 / ((most - least) * (mode - least))
-        return 1 - (most - value) ** 2 / ((most - least) * (most - mode))
-
-    def draw_up_to(self, limit: float, uniform: float) -> float:
-        """Draw from the part between 0 and `limit`, as drawing again and again would."""
-        least, mode, most = self
-        lowest, highest = self.share_below(0.0), self.share_below(limit)
-        share = lowest + uniform * (highest - lowest)
-        if share * (most - least) <= mode - least:
-            value = least + math.sqrt(share * (most - least) * (mode - least))
-        else:
-            value = most - math.sqrt((1 - share) * (most - least) * (most - mode))
-        return min(value, limit)
-
-
-def _as_triangle(delays: object) -> _Triangle:
-    times = _as_numbers(delays, "the delays")
-    if len(times) != 3 or times != sorted(times) or times[2] < 0:
-        raise InputError(
-            "the delays must be the least, the most likely and the greatest, in that order, "
-            f"with the greatest at least 0, not {shown(delays)}"
+        for number, ((operation, kind), airline, (early, late)) in enumerate(
+            islice(drawn, count), 1
         )
-    return _Triangle(*times)
+    )
+    curve = tuple((begins * minute, rate / minute) for begins, rate in day.late)
+    day = replace(
+        day, flights=queue, layout=layout, separation=fleet.separation, early=curve, late=curve
+    )
+    if load is not None:
+        mean_gap = _gap_at_capacity(day) / as_number(load, "the load", least=1e-6)
+    day = _queued(day, arrivals(seed, first_release, mean_gap, profile), max_early)
+    windows = _targets(day) if targets else _windows(day, triangle, uniforms(seed, "delays"))
+    timed = (
+        replace(flight, window=(round(opens, DECIMALS), round(closes, DECIMALS)))
+        for flight, (opens, closes) in zip(day.flights, windows, strict=True)
+    )
+    return replace(day, flights=tuple(timed))
 
 
-def _as_numbers(values: object, what: str) -> list[float]:
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{what} must be a list of numbers, not {shown(values)}")
-    return [as_number(value, f"each of {what}") for value in values]
+def _minute(day: Instance) -> float:
+    return SECONDS_IN["min"] / SECONDS_IN[day.time_unit]
 
 
-def _as_shares(values: object, what: str) -> list[float]:
-    shares = _as_numbers(values, what)
-    if not any(shares) or min(shares) < 0:
-        raise InputError(f"{what} must be at least 0, and not all 0, but are {shown(values)}")
-    return shares
-
-
-def _uniforms(seed: int, purpose: str) -> Iterator[float]:
-    """Give each purpose its own stream, so that an option changes nothing but what it names.
-
-    Of Python's and NumPy's generators, only `random()` is promised never to change.
-    """
-    return iter(random.Random(f"{purpose} {seed}").random, None)
-
-
-def _choices(shares: Mapping[Item, float], uniforms: Iterator[float]) -> Iterator[Item]:
-    items, ends = list(shares), list(accumulate(shares.values()))
-    return (items[bisect_right(ends, uniform * ends[-1])] for uniform in uniforms)
+def _in_unit(minutes: float, day: Instance) -> float:
+    """Return a time in the day's unit. Seconds are whole."""
+    return minutes if day.time_unit == "min" else round(minutes * _minute(day), 0)
 
 
 def _airlines(seed: int, airlines: int) -> Iterator[str | None]:
     count = as_count(airlines, "the number of airlines", least=0, most=MOST_FLIGHTS)
-    names = {f"A{number + 1}": 1.0 for number in range(count)}
-    return _choices(names, _uniforms(seed, "airlines")) if names else repeat(None)
-
-
-def _weights(seed: int, weight_classes: Sequence[float] | None) -> Iterator[str | None]:
-    if weight_classes is None:
+    if count == 0:
         return repeat(None)
-    shares = _as_shares(weight_classes, "the shares of the weight classes")
-    if len(shares) != len(WEIGHTS):
-        raise InputError(f"the weight classes need three shares: {', '.join(WEIGHTS)}")
-    return _choices(dict(zip(WEIGHTS, shares, strict=True)), _uniforms(seed, "weights"))
+    return (f"A{int(uniform * count) + 1}" for uniform in uniforms(seed, "airlines"))
 
 
-def _releases(seed: int, first: float, mean_gap: float, rates: list[float]) -> Iterator[float]:
-    """Draw a Poisson process whose rate changes by the hour."""
-    # Traffic is the integral of the rate over the hours, and grows by exponential steps.
-    begins = list(accumulate(rates, initial=0.0))
-    mean_step = mean_gap / 60 * begins[-1] / len(rates)
-    cycles, hours = divmod(first / 60, len(rates))
-    traffic = begins[int(hours)] + hours % 1 * rates[int(hours)]
-    for uniform in _uniforms(seed, "gaps"):
-        passed, traffic = divmod(traffic, begins[-1])
-        cycles += passed
-        hour = bisect_right(begins, traffic) - 1
-        hours = cycles * len(rates) + hour + (traffic - begins[hour]) / rates[hour]
-        yield round(60 * hours, DECIMALS)
-        traffic -= mean_step * math.log1p(-uniform)
+def _costs(
+    seed: int, rates: Sequence[float] | None, minute: float
+) -> Iterator[tuple[Curve | None, Curve | None]]:
+    """Draw each flight's curves for being early and late."""
+    if rates is None:
+        return repeat((None, None))
+    ends = as_numbers(rates, "the rates")
+    if len(ends) != 2 or not 0 <= ends[0] <= ends[1]:
+        raise InputError(
+            f"the rates must be the least and the greatest, from 0 up, not {shown(rates)}"
+        )
+    drawn = (ends[0] + uniform * (ends[1] - ends[0]) for uniform in uniforms(seed, "rates"))
+    curves = (((0.0, float(f"{rate / minute:.3g}")),) for rate in drawn)
+    return zip(curves, curves, strict=False)
 
 
-def _with_windows(day: Instance, delays: _Triangle, uniforms: Iterator[float]) -> Iterator[Flight]:
-    # Of the flights of one class, the last is the one that holds a follower back longest.
-    last_of_class: dict[str | None, tuple[Flight, float]] = {}
-    for flight, uniform in zip(day.flights, uniforms, strict=False):
-        clear = (at + spacing(day, leader, flight) for leader, at in last_of_class.values())
-        start = max([flight.release, *clear])
-        last_of_class[flight.flight_class] = flight, start
-        finish = start + flight.duration
-        delay = delays.draw_up_to(flight.release, uniform)
-        opens, closes = (-13, 17) if delay < ON_TIME_DELAY else (-delay - 20, -delay)
-        window = round(finish + opens, DECIMALS), round(finish + closes, DECIMALS)
-        yield replace(flight, window=window)
+def _gap_at_capacity(day: Instance) -> float:
+    """Return the minutes that FIFO takes for a flight, when all wait and no runway is closed."""
+    if day.layout is not None:
+        open_runways = tuple(replace(runway, closed=()) for runway in day.layout.runways)
+        day = replace(day, layout=replace(day.layout, runways=open_runways))
+    last = max(_fifo_finishes(day), default=0.0)
+    if day.flights and last == 0:
+        raise InputError("nothing spaces the flights, so there is no load: give them durations")
+    return last / _minute(day) / max(1, len(day.flights))
+
+
+def _queued(day: Instance, moments: Iterator[float], max_early: float) -> Instance:
+    flights = []
+    for flight, moment in zip(day.flights, moments, strict=False):
+        queued = round(_in_unit(moment, day), DECIMALS)
+        release = round(max(0.0, queued - _in_unit(max_early, day)), DECIMALS)
+        flights.append(replace(flight, release=release, queued=queued if max_early else None))
+    return replace(day, flights=tuple(flights))
+
+
+def _fifo_finishes(day: Instance) -> list[float]:
+    starts = {slot.id: slot.start for slot in fifo_verdict(day).schedule}
+    return [starts[flight.id] + flight.duration for flight in day.flights]
+
+
+def _targets(day: Instance) -> Iterator[tuple[float, float]]:
+    for flight in day.flights:
+        target = queue_time(flight) + flight.duration
+        yield target, target
+
+
+def _windows(
+    day: Instance, delays: Triangle, draws: Iterator[float]
+) -> Iterator[tuple[float, float]]:
+    minute = _minute(day)
+    for flight, finish, uniform in zip(day.flights, _fifo_finishes(day), draws, strict=False):
+        delay = delays.draw_up_to(queue_time(flight) / minute, uniform)
+        ends = (-13, 17) if delay < ON_TIME_DELAY else (-delay - 20, -delay)
+        opens, closes = (_in_unit(end, day) for end in ends)
+        yield finish + opens, finish + closes

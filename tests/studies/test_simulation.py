@@ -1,17 +1,23 @@
-import os
 import re
 import statistics
 import subprocess
-import sys
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-from runway_mip import InputError, read, simulate, solve
-from runway_mip._files.bundled import bundled_folder
+from runway_mip import Between, InputError, Layout, Runway, read, simulate, solve, write
+from runway_mip._files.bundled import bundled_folder, bundled_instances
 from runway_mip._studies.content_hash import content_hash
+
+AIRPORT = Layout(
+    [
+        Runway("L", closed=[(6000, 7200)]),
+        Runway("C", serves=["arr_small", "arr_large"]),
+        Runway("R", serves=["takeoff"]),
+    ],
+    [Between(("L", "C"), {"landing": {"landing": 40}})],
+)
 
 
 def fifo_delays(day):
@@ -42,6 +48,8 @@ def test_windows_follow_the_rule():
 
 def test_a_seed_gives_one_day_for_ever():
     assert content_hash(simulate(seed=1)) == "969d5ec2408e25fb"
+    wake_day = simulate(200, 2, weight_classes=(1, 2, 1), airlines=7, hourly_profile=(1, 3))
+    assert content_hash(wake_day) == "08ab97ae25b5ddcc"
     assert simulate(20, 1).flights != simulate(20, 2).flights
 
 
@@ -76,6 +84,59 @@ def test_fifo_meets_the_drawn_delay_under_wake_separation():
 
 
 @pytest.mark.parametrize(
+    ("runways", "delay"), [({"runways": 2}, 45), ({"layout": AIRPORT, "time_unit": "s"}, 2700)]
+)
+def test_fifo_meets_the_drawn_delay_on_the_runways_of_the_day(runways, delay):
+    day = simulate(80, **runways, load=1.2, delays=(45, 45, 45), first_release=100)
+    schedule = solve(day, "fifo").schedule
+    assert len({slot.runway for slot in schedule}) == day.runways > 1
+    assert [slot.deviation for slot in schedule] == pytest.approx([delay] * 80, abs=1e-5)
+    assert schedule[0].cost == pytest.approx(45 * 200 / 3)
+
+
+@pytest.mark.parametrize("runways", [{"runways": 3}, {"layout": AIRPORT, "time_unit": "s"}])
+def test_the_load_is_the_traffic_over_what_fifo_serves(runways):
+    def overrun(load):
+        day = simulate(2000, **runways, load=load)
+        return solve(day, "fifo").schedule[-1].start / day.flights[-1].release
+
+    assert overrun(0.7) == pytest.approx(1, abs=0.01)
+    assert overrun(1.5) == pytest.approx(1.5, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("serves", "kinds"),
+    [
+        (["landing"], {("landing", None)}),
+        (["arr_heavy", "dep_small"], {("landing", "arr_heavy"), ("takeoff", "dep_small")}),
+        (["H", "M"], {(operation, name) for operation in ("landing", "takeoff") for name in "HM"}),
+    ],
+)
+def test_flights_suit_the_layout(serves, kinds):
+    layout = Layout([Runway("A", serves=serves)])
+    flights = simulate(40, layout=layout).flights
+    assert {(flight.operation, flight.flight_class) for flight in flights} == kinds
+    assert len(simulate(1, layout=layout).flights) == 1
+
+
+def test_targets_earliness_and_rates():
+    day = simulate(60, first_release=30, targets=True, max_early=5, rates=(60, 600), time_unit="s")
+    for flight in day.flights:
+        assert flight.window == (flight.queued + flight.duration,) * 2
+        assert flight.release == flight.queued - 300 == round(flight.release)
+    rates = [curve[0][1] for flight in day.flights for curve in (flight.early, flight.late)]
+    assert 1 <= min(rates) < 2 < 9 < max(rates) <= 10
+
+
+def test_the_command_takes_a_layout_with_its_unit_from_an_instance(cli):
+    write(simulate(3, layout=AIRPORT, time_unit="s"), "airport.json")
+    line = "simulate --flights 9 --layout airport.json --load 1.1 --output d.json"
+    assert cli(line)[0] == 0
+    assert read("d.json") == simulate(9, layout=AIRPORT, time_unit="s", load=1.1)
+    assert cli(line, "--time-unit", "min")[0] == cli(line, "--mean-gap", 2)[0] == 2
+
+
+@pytest.mark.parametrize(
     ("options", "cause"),
     [
         ({"flights": -1}, "number of flights"),
@@ -87,6 +148,13 @@ def test_fifo_meets_the_drawn_delay_under_wake_separation():
         ({"weight_classes": (1, 1)}, "three shares"),
         ({"hourly_profile": (0, 0)}, "not all 0"),
         ({"flights": 0, "hourly_profile": "12"}, "list of numbers"),
+        ({"load": 0}, "the load"),
+        ({"load": 1, "landing_duration": 0, "takeoff_duration": 0}, "nothing spaces"),
+        ({"rates": (3, 1)}, "least and the greatest"),
+        ({"time_unit": "h"}, "min or s"),
+        ({"layout": "file.json"}, "must be a Layout"),
+        ({"layout": AIRPORT, "runways": 2}, "the layout has 3"),
+        ({"layout": Layout([Runway("A", serves=["takeoff"])]), "landing_share": 1}, "serves none"),
         ({"cost_shape": "round"}, "convex or banded"),
     ],
 )
@@ -102,12 +170,13 @@ def test_the_command_writes_what_python_gives(cli):
     assert read("d.json") == day
 
 
-def test_the_readme_remakes_the_suites(tmp_path):
+def test_the_readme_remakes_the_suites(cli, folder):
     script = re.search(r"```sh\n(.*?)```", (bundled_folder() / "README.md").read_text(), re.S)[1]
-    for suite in ("small", "medium"):
-        (tmp_path / "instances" / suite).mkdir(parents=True)
-    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    remade = {file.stem: read(file) for file in tmp_path.glob("instances/*/*.json")}
-    assert len(remade) == 12
+    # The shell only spells the commands out, which spares starting a process for each.
+    lines = subprocess.check_output(["sh", "-ec", script.replace("runway-mip", "echo")], text=True)
+    for suite in ("small", "medium", "congested"):
+        (folder / "instances" / suite).mkdir(parents=True)
+    assert {cli(line)[0] for line in lines.splitlines()} == {0}
+    remade = {file.stem: read(file) for file in folder.glob("instances/*/*.json")}
+    assert set(remade) == set(bundled_instances()) - {"example10", "aicm-day", "aicm-day-banded"}
     assert remade == {name: read(name) for name in remade}
