@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 
-from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
@@ -12,6 +11,7 @@ from runway_mip._files.text.messages import printable
 from runway_mip._files.wake.faa import faa_table
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance
+from runway_mip._reports.columns import aligned
 from runway_mip._reports.figures import (
     AirlineRow,
     Served,
@@ -193,14 +193,11 @@ def _lateness_text(lateness: float) -> str:
 
 
 def _table(header: Sequence[str], rows: list[list[str]]) -> list[Text]:
-    """Align the columns. Rich's own table would cut cells to fit, and is slow on a whole day."""
     if not rows:
         return []
-    grid = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
-    lines: list[Text] = []
-    for name, *figures in grid:
-        cells = [name + " " * (widths[0] - cell_len(name))]
-        cells += [figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True)]
-        lines.append(Text("  ".join(cells), style="" if lines else "bold"))
-    return [Text(), *lines]
+    columns = [
+        aligned(list(map(printable, cells)), flush_left=place == 0)
+        for place, cells in enumerate(zip(header, *rows, strict=True))
+    ]
+    top, *lines = map("  ".join, zip(*columns, strict=True))
+    return [Text(), Text(top, style="bold"), *map(Text, lines)]

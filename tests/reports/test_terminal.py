@@ -4,6 +4,7 @@ import pytest
 
 from runway_mip import Fairness, Flight, Instance, Progress, Result, Rules, Slot, check
 from runway_mip._files.wake.faa import faa_table
+from runway_mip._reports.columns import aligned
 from runway_mip._reports.figures import AirlineRow, airline_rows, amount, fifo_verdict, percent
 from runway_mip._reports.live import progress_text
 from runway_mip._reports.terminal import show_result
@@ -101,3 +102,7 @@ def test_small_figures_are_not_rounded_to_nothing():
 def test_the_live_line_shows_what_is_known():
     assert progress_text(Progress(0.2, None, None)).startswith("0 s  no schedule yet")
     assert progress_text(Progress(3, 200, 150)).startswith("3 s  cost 200  bound 150  gap 25.00%")
+
+
+def test_wide_letters_keep_every_column_aligned():
+    assert aligned(["東京", "abc"], flush_left=False) == ["東京", " abc"]

@@ -11,6 +11,7 @@ from rich.cells import cell_len
 
 from runway_mip._files.text.messages import printable
 from runway_mip._files.text.output import csv_text
+from runway_mip._reports.columns import aligned
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -128,17 +129,12 @@ def _aligned_columns(table: Table) -> dict[str, list[str]]:
     columns = {}
     for name, cells in zip(table.frame.columns, _columns(table), strict=True):
         header = [""] * (depth - name.count("\n")) + [printable(line) for line in name.split("\n")]
-        size = max(map(cell_len, [*header, *cells]))
-        lines = [*header, "-" * size, *cells]
-        columns[name] = [_pad(line, size, name in table.text) for line in lines]
+        lines = aligned([*header, *cells], flush_left=name in table.text)
+        lines.insert(len(header), "-" * cell_len(lines[0]))
+        columns[name] = lines
     return columns
 
 
 def _grid(table: Table) -> list[Sequence[str]]:
     header = [name.replace("\n", " ") for name in table.frame.columns]
     return [header, *zip(*_columns(table), strict=True)]
-
-
-def _pad(text: str, size: int, flush_left: bool) -> str:
-    padding = " " * (size - cell_len(text))
-    return text + padding if flush_left else padding + text
