@@ -106,6 +106,18 @@ def test_the_profile_counts_the_time_to_the_best_cost():
     assert list(tabu.get_ydata()) == pytest.approx([1 / 3, 1 / 3])
 
 
+def test_the_profile_divides_by_all_problems():
+    records = [
+        *(record(name, "exact", 1.0) for name in "abc"),
+        record("a", "tabu", 1.0),
+        record("a", "tabu", 2.0, seed=1),
+        record("unsolved", "exact"),
+        record("impossible", "exact", status="infeasible"),
+    ]
+    exact, tabu = performance_profile(comparable(records)).axes[0].lines
+    assert (exact.get_ydata()[-1], tabu.get_ydata()[-1]) == pytest.approx((3 / 4, 1 / 8))
+
+
 def test_cost_against_time_draws_the_progress(tmp_path):
     name = "$\\nonsense$"
     run = record(name, f"_{name}", 5.0, seconds=4.0, progress=[[1, None, 2], [2, 9, 2], [3, 5, 2]])

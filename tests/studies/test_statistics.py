@@ -19,8 +19,29 @@ SAMPLE = pd.DataFrame(
 )
 
 
-def test_the_thesis_needs_31_runs():
-    assert runs_needed(2 * 59.9**2, 30, 0.95) == 31
+@pytest.mark.parametrize("scale", [0.1, 0.7, 3])
+def test_the_runs_needed_are_the_fewest_whose_interval_is_narrow_enough(scale):
+    def reach(runs):
+        values = np.arange(runs) / np.arange(runs).std(ddof=1) * scale
+        low, high = stats.ttest_1samp(values, 0).confidence_interval()
+        return (high - low) / 2
+
+    fewest = next(runs for runs in range(2, 99) if reach(runs) <= 1)
+    assert runs_needed(scale**2, 1, 0.95) == fewest
+
+
+def test_the_runs_needed_by_anova_bring_its_lsd_within_the_difference():
+    # With the thesis's figures z gives 31, and t on 2(n - 1) degrees of freedom one more.
+    values = (SAMPLE.a - SAMPLE.a.mean()) / SAMPLE.a.std() * 59.9
+    analysis = comparisons(pd.DataFrame({"a": values, "b": -values}), "delay", 30, 0.95)[2]
+    assert analysis.frame["runs\nneeded"][0] == 32
+    assert runs_needed(1e12, 1e-9, 0.95) == pytest.approx(1.96**2 * 1e30, rel=1e-3)
+
+
+@pytest.mark.parametrize(("wins", "p"), [([1, 2, 3, 4, 5], 2 / 32), ([1, 1, 1], 2 / 8), ([4], 1)])
+def test_ties_leave_wilcoxon_exact(wins, p):
+    sample = pd.DataFrame({"a": [*wins, *[0] * 14], "b": 0})
+    assert comparisons(sample, "gap", 1, 0.95)[1].frame["p, Wilcoxon"][0] == pytest.approx(p)
 
 
 def test_one_way_anova_agrees_with_scipy():

@@ -26,18 +26,23 @@ Style = dict[str, Any]
 
 def performance_profile(runs: pd.DataFrame) -> Figure:
     """Draw Dolan and Moré's profile of the time to the best known cost, and that of the gap."""
-    runs = runs[runs["best_known"].notna()]
+    # An unreadable or infeasible instance has no cost to reach.
+    is_void = (runs["status"] == "infeasible") | runs["flights"].isna()
+    runs = runs[~is_void.groupby([runs["instance"], runs["runways"]]).transform("any")]
+    # Each problem weighs the same, run or not, and its weight is shared among a method's seeds.
+    seeds = runs.groupby(["instance", "runways", "method"])["seed"].transform("size")
+    runs = runs.assign(weight=1 / seeds / runs.groupby(["instance", "runways"]).ngroups)
     times = pd.Series(map(_seconds_to_best, runs.to_dict("records")), runs.index, dtype=float)
     fastest = times.groupby([runs["instance"], runs["runways"], runs["seed"]]).transform("min")
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     speed, quality = figure.subplots(1, 2, sharey=True)
-    styles = _styles(runs)
-    _draw_shares(speed, runs["method"], times / fastest, styles, least=1)
+    styles = _styles(runs[runs["best_known"].notna()])
+    _draw_shares(speed, runs, times / fastest, styles, least=1)
     speed.set_xscale("log")
     speed.set(xlabel="time to the best known cost, over the fastest method's")
-    speed.set(ylabel="runs within this", ylim=(-0.02, 1.02))
+    speed.set(ylabel="problems within this", ylim=(-0.02, 1.02))
     speed.yaxis.set_major_formatter(PercentFormatter(1))
-    _draw_shares(quality, runs["method"], 100 * runs["gap_to_best"], styles, least=0)
+    _draw_shares(quality, runs, 100 * runs["gap_to_best"], styles, least=0)
     quality.set_xscale("symlog", linthresh=0.01)
     quality.set(xlabel="gap to the best known cost (%)")
     for axes in (speed, quality):
@@ -88,17 +93,18 @@ def _seconds_to_best(run: Mapping[Hashable, Any]) -> float:
 
 def _draw_shares(
     axes: Axes,
-    methods: "pd.Series[str]",
+    runs: pd.DataFrame,
     values: "pd.Series[float]",
     styles: dict[str, Style],
     least: float,
 ) -> None:
-    """Draw the share of each method's runs at or below each value. NaN is never reached."""
+    """Draw the share of all problems that a method has at or below each value. NaN is above all."""
     end = 2 * max([1.0, *values.dropna()])
     for method, style in styles.items():
-        own = values[methods == method]
+        own = values[runs["method"] == method]
         edges = sorted({least, end, *own.dropna()})
-        axes.step(edges, [(own <= edge).mean() for edge in edges], where="post", **style)
+        shares = [runs["weight"][own.index[own <= edge]].sum() for edge in edges]
+        axes.step(edges, shares, where="post", **style)
     axes.set_xlim(least, end)
 
 

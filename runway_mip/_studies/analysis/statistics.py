@@ -1,6 +1,7 @@
 """Tests of whether methods differ. A sample has a row per instance and a column per method."""
 
 import math
+from bisect import bisect_left
 from itertools import combinations
 from typing import NamedTuple
 
@@ -42,14 +43,21 @@ def interval(values: ArrayLike, confidence: float) -> Interval:
     return Interval(mean, mean - reach, mean + reach)
 
 
-def runs_needed(variance: float, difference: float, confidence: float) -> int:
-    """Return how many runs bring the interval of a difference within ``±difference``.
+def runs_needed(variance: float, difference: float, confidence: float, freedom: int = 1) -> int:
+    """Return how many runs bring Student's interval of a difference within ``±difference``.
 
     ``variance`` is that of one difference. For two independent runs it is twice that of a run,
-    which gives the thesis's ``n = 2·z²·variance / LSD²``.
+    as in the thesis's ``n = 2·z²·variance / LSD²``. Each run after the first adds ``freedom``
+    degrees of freedom.
     """
-    z = float(stats.norm.ppf((1 + confidence) / 2))
-    return max(2, math.ceil(z**2 * variance / difference**2))
+    level, ratio = (1 + confidence) / 2, variance / difference**2
+
+    def is_enough(runs: int) -> bool:
+        return float(stats.t.ppf(level, freedom * (runs - 1.0))) ** 2 * ratio <= runs
+
+    # t asks for about z²/2 more runs than z does, and z is under 9 in double precision.
+    by_z = max(2, math.ceil(float(stats.norm.ppf(level)) ** 2 * ratio))
+    return by_z + bisect_left(range(by_z, by_z + 64), True, key=is_enough)
 
 
 def anova(sample: pd.DataFrame, confidence: float, *, blocked: bool) -> Anova:
@@ -157,7 +165,8 @@ def _p_values(differences: "pd.Series[float]") -> tuple[float, float]:
         return 1.0, 1.0
     error = differences.std() / math.sqrt(len(differences))
     t = abs(differences.mean()) / error if error > 0 else math.inf
-    wilcoxon = stats.wilcoxon(differences.to_numpy()).pvalue
+    # The test drops ties, but SciPy would count them in choosing an approximation over exactness.
+    wilcoxon = stats.wilcoxon(differences[differences != 0].to_numpy()).pvalue
     return 2 * float(stats.t.sf(t, len(differences) - 1)), float(wilcoxon)
 
 
@@ -166,7 +175,8 @@ def _anova_table(sample: pd.DataFrame, measure: str, difference: float, confiden
     for design, blocked in (("one-way", False), ("blocked", True)):
         result = anova(sample, confidence, blocked=blocked)
         freedom = f"{sample.shape[1] - 1}, {result.freedom}"
-        needed = runs_needed(2 * result.error_variance, difference, confidence)
+        per_run = result.freedom // (len(sample) - 1)
+        needed = runs_needed(2 * result.error_variance, difference, confidence, per_run)
         rows.append((design, result.f, freedom, result.p, result.lsd, needed))
     frame = pd.DataFrame(rows, columns=["design", "F", "d.f.", "p", "LSD", "runs\nneeded"])
     notes = ["blocked: allows for every method having met the same instances; one-way does not."]
