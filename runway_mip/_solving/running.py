@@ -1,11 +1,8 @@
 """Runs one method under the clock and under Ctrl-C."""
 
 import math
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 
 from runway_mip._problem.instance import Instance
@@ -14,11 +11,13 @@ from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict
+from runway_mip._solving.interrupts import cancel_on_interrupt, without_the_handler_of_asyncio
 from runway_mip._solving.methods import METHODS
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
 
 
+@without_the_handler_of_asyncio()
 def run_method(
     instance: Instance,
     method: str,
@@ -39,7 +38,7 @@ def run_method(
         if on_progress is not None:
             on_progress(progress[-1])
 
-    with _cancel_on_interrupt(options.cancelled):
+    with cancel_on_interrupt(options.cancelled):
         options = replace(options, deadline=began + time_limit)
         search = Search(to_problem(instance), options, record)
         if initial is not None:
@@ -66,22 +65,3 @@ def _with_conflict(result: Result, instance: Instance, search: Search) -> Result
     flights = [instance.flights[position] for position in conflict.flights]
     reason = explain_conflict(instance, flights, conflict.needs_shift_limit)
     return replace(result, conflict=tuple(flight.id for flight in flights), reason=reason)
-
-
-@contextmanager
-def _cancel_on_interrupt(cancelled: threading.Event) -> Iterator[None]:
-    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def cancel(*_: object) -> None:
-        cancelled.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, cancel)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,3 +1,4 @@
+import asyncio
 import gc
 import math
 import signal
@@ -110,6 +111,21 @@ def test_ctrl_c_keeps_the_best_so_far():
     result = stop.value.result
     assert check(day, result.schedule).cost == result.cost > result.bound > 0
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_keeps_the_best_so_far_under_asyncio():
+    async def interrupted_solve():
+        sent, handler = [], signal.getsignal(signal.SIGINT)
+
+        def interrupt(_):
+            sent[:] = sent or [signal.raise_signal(signal.SIGINT)]
+
+        with pytest.raises(Interrupted) as stop:
+            solve(EXAMPLE, "tabu", time_limit=3, on_progress=interrupt)
+        assert signal.getsignal(signal.SIGINT) is handler is not signal.default_int_handler
+        return stop.value.result
+
+    assert asyncio.run(interrupted_solve()).cost <= 40
 
 
 def test_nothing_is_left_to_compile_once_the_clock_runs():
