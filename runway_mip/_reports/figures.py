@@ -14,6 +14,8 @@ from runway_mip._problem.schedule import Schedule
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._solving.solve import solve
 
+NO_QUEUE = "no flight has a release or a queue time, so FIFO would serve them all from time 0"
+
 
 class Served(NamedTuple):
     """A flight in a schedule. ``lateness`` is negative if it finishes before its window."""
@@ -46,6 +48,18 @@ def fifo_verdict(instance: Instance) -> Verdict:
     )
     unbound = replace(instance, flights=flights, rules=Rules())
     return check(instance, solve(unbound, "fifo").schedule or ())
+
+
+def has_queue(instance: Instance) -> bool:
+    """Return whether FIFO has times to go by. If not, it is no baseline for a saving."""
+    return not instance.flights or any(f.release or f.queued is not None for f in instance.flights)
+
+
+def runway_name(instance: Instance, runway: int) -> str:
+    """Return the layout's name for a runway, or else its number, which counts from 1."""
+    if instance.layout is not None and 1 <= runway <= instance.runways:
+        return instance.layout.runways[runway - 1].name
+    return str(runway)
 
 
 def served_flights(instance: Instance, schedule: Schedule) -> list[Served]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -18,7 +19,15 @@ from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.instance import Instance, queue_order, spacing
 from runway_mip._problem.layout import MOST_RUNWAYS
 from runway_mip._problem.schedule import Schedule
-from runway_mip._reports.figures import Served, amount, counted, served_flights, time_text
+from runway_mip._reports.chart import Chart
+from runway_mip._reports.figures import (
+    Served,
+    amount,
+    counted,
+    runway_name,
+    served_flights,
+    time_text,
+)
 
 # Past this many flights, rows are too thin to name, and deviations get a panel of their own.
 MOST_NAMED_FLIGHTS = 80
@@ -29,6 +38,7 @@ _LETTERS_ACROSS, _BARS_ACROSS = 50, 150
 # Told apart with any kind of colour vision.
 _ON_TIME, _EARLY, _LATE = "#009E73", "#0072B2", "#D55E00"
 _WINDOW, _SEPARATION = "#A9B1BA", "#E3E6EA"
+_CLOSED: dict[str, Any] = {"facecolor": "#F5E9B8", "edgecolor": "#6B5D1F", "hatch": "////"}
 _CLOCK_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)]
 
 # The left and right ends of a bar, and the middle of its row.
@@ -38,7 +48,7 @@ _Bar = tuple[float, float, float]
 def with_runways_used(instance: Instance, schedule: Schedule) -> Instance:
     """Add runways up to the last one used, since `solve` may have been given more."""
     last = min(MOST_RUNWAYS, max((slot.runway for slot in schedule), default=1))
-    is_short = isinstance(instance, Instance) and last > instance.runways
+    is_short = isinstance(instance, Instance) and not instance.layout and last > instance.runways
     return replace(instance, runways=last) if is_short else instance
 
 
@@ -48,7 +58,7 @@ def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
     is_crowded = count > MOST_NAMED_FLIGHTS
     rows_height = 6.5 if is_crowded else max(0.3 * min(count, 10), 0.135 * count)
     height = 1.9 + rows_height + 0.3 * min(instance.runways, 10)
-    figure = Figure(figsize=(13, height), layout="constrained")
+    figure = Chart(figsize=(13, height), layout="constrained")
     panels = figure.subplots(
         2 if is_crowded else 1,
         len(verdicts),
@@ -67,7 +77,7 @@ def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
     sizes = f"{counted(count, 'flight')}, {counted(instance.runways, 'runway')}"
     title = f"{_label(instance.name, 80)}: {sizes}" if instance.name else sizes
     figure.suptitle(title, fontweight="bold")
-    figure.legend(handles=_legend(), loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(handles=_legend(instance), loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
@@ -75,7 +85,7 @@ def draw_alone(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> Fig
     """Draw one schedule on a caller's axes, and return their figure."""
     _draw(ax, instance, name, verdict)
     _label_times(ax, instance)
-    ax.legend(handles=_legend(), loc="lower left", fontsize="small")
+    ax.legend(handles=_legend(instance), loc="lower left", fontsize="small")
     return ax.figure.figure
 
 
@@ -89,7 +99,8 @@ def _draw(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> None:
     rows = {instance.flights[index].id: row for row, index in enumerate(queue_order(instance), 1)}
     _draw_lanes(ax, instance, [entry for entry in served if entry.runway in lanes], lanes, lane)
     _draw_flights(ax, instance, served, rows)
-    _label_rows(ax, lanes, rows)
+    _draw_closures(ax, instance, lanes, lane)
+    _label_rows(ax, instance, lanes, rows)
     ax.axhline(0, color="black", linewidth=0.6)
     ax.set_ylim(count + 1 + count / 100, lanes[1] - 0.7 * lane)
     broken = "" if verdict else f", {counted(len(verdict.violations), 'violation')}"
@@ -126,6 +137,18 @@ def _draw_lanes(
             ax.text(*place, label, ha="center", va="center", c="white", size=8)
 
 
+def _draw_closures(ax: Axes, instance: Instance, lanes: dict[int, float], lane: float) -> None:
+    closures = [
+        (*span, lanes[number])
+        for number, runway in enumerate(instance.layout.runways if instance.layout else (), 1)
+        for span in runway.closed
+    ]
+    if closures:
+        # A closure far from the traffic must not stretch the axis.
+        bars = _draw_bars(ax, closures, 0.95 * lane, [_CLOSED["facecolor"]], 0.5, in_limits=False)
+        bars.set(**_CLOSED)
+
+
 def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict[str, int]) -> None:
     is_crowded = len(rows) > MOST_NAMED_FLIGHTS
     edge = 0.5 if is_crowded else 1.5
@@ -144,9 +167,8 @@ def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict
     _draw_bars(ax, used, 0.45, _colours(served), 1.2 if is_crowded else 2).set_zorder(3)
     for entry in served if instance.runways > 1 and not is_crowded else ():
         end = max(entry.finish, in_view[entry.flight.id][1]), rows[entry.flight.id]
-        ax.annotate(
-            f"R{entry.runway}", end, (4, 0), textcoords="offset points", va="center", size=7
-        )
+        label = _runway_label(instance, entry.runway) if instance.layout else f"R{entry.runway}"
+        ax.annotate(label, end, (4, 0), textcoords="offset points", va="center", size=7)
 
 
 def _windows_in_view(instance: Instance, served: list[Served]) -> dict[str, tuple[float, float]]:
@@ -171,7 +193,13 @@ def _draw_deviations(ax: Axes, instance: Instance, served: list[Served]) -> None
 
 
 def _draw_bars(
-    ax: Axes, bars: Sequence[_Bar], height: float, colours: list[str], edge: float
+    ax: Axes,
+    bars: Sequence[_Bar],
+    height: float,
+    colours: list[str],
+    edge: float,
+    *,
+    in_limits: bool = True,
 ) -> PolyCollection:
     half = height / 2
     corners = [
@@ -179,12 +207,20 @@ def _draw_bars(
         for left, right, y in bars
     ]
     collection = PolyCollection(corners, facecolors=colours, edgecolors=colours, linewidths=edge)
-    ax.add_collection(collection)
+    ax.add_collection(collection, autolim=in_limits)
     return collection
 
 
-def _label_rows(ax: Axes, lanes: dict[int, float], rows: dict[str, int]) -> None:
-    labels = {middle: f"Runway {runway}" for runway, middle in lanes.items()}
+def _runway_label(instance: Instance, runway: int) -> str:
+    return _label(runway_name(instance, runway), LONGEST_LABEL)
+
+
+def _label_rows(
+    ax: Axes, instance: Instance, lanes: dict[int, float], rows: dict[str, int]
+) -> None:
+    labels = {
+        middle: f"Runway {_runway_label(instance, runway)}" for runway, middle in lanes.items()
+    }
     if len(rows) <= MOST_NAMED_FLIGHTS:
         labels |= {row: _label(flight_id, LONGEST_LABEL) for flight_id, row in rows.items()}
         ax.set_ylabel("Flight, in queue order")
@@ -216,13 +252,15 @@ def _label_times(ax: Axes, instance: Instance) -> None:
     ax.set_xlabel("Time")
 
 
-def _legend() -> list[Patch | Line2D]:
+def _legend(instance: Instance) -> list[Patch | Line2D]:
+    has_closures = instance.layout and any(runway.closed for runway in instance.layout.runways)
     return [
         Patch(color=_WINDOW, label="window to finish in"),
         Patch(color=_ON_TIME, label="on time"),
         Line2D([], [], color=_EARLY, marker="s", markevery=[0], label="early"),
         Line2D([], [], color=_LATE, marker="s", markevery=[0], label="late"),
         Patch(color=_SEPARATION, label="separation"),
+        *([Patch(**_CLOSED, linewidth=0.5, label="closed")] if has_closures else []),
     ]
 
 

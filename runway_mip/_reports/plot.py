@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING
 
 from runway_mip._files.text.messages import FilePath
@@ -11,7 +10,7 @@ from runway_mip._files.writing import schedule_in
 from runway_mip._problem.checker import check
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
-from runway_mip._reports.figures import fifo_verdict
+from runway_mip._reports.figures import fifo_verdict, has_queue
 from runway_mip._solving.result import Result
 
 if TYPE_CHECKING:
@@ -40,6 +39,7 @@ def plot(
         Draws the schedule alone, on these axes.
     """
     from runway_mip._reports import gantt
+    from runway_mip._reports.chart import save_chart
 
     if path is not None:
         ensure_suffix(path, PLOT_SUFFIXES, "a plot")
@@ -48,12 +48,11 @@ def plot(
     instance = gantt.with_runways_used(instance, slots)
     verdict = check(instance, slots)
     if ax is None:
-        figure = gantt.comparison(instance, {name: verdict, "FIFO": fifo_verdict(instance)})
+        baseline = "FIFO" if has_queue(instance) else "FIFO with no releases, so no baseline"
+        figure = gantt.comparison(instance, {name: verdict, baseline: fifo_verdict(instance)})
     else:
         figure = gantt.draw_alone(ax, instance, name, verdict)
     if path is not None:
-        with whole_file(path) as draft, warnings.catch_warnings():
-            # A letter that the font lacks shows as a box, which needs no warning each time.
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            figure.savefig(draft, dpi=130)
+        with whole_file(path) as draft:
+            save_chart(figure, draft)
     return figure

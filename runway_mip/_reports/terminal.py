@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
@@ -13,12 +14,15 @@ from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance
 from runway_mip._reports.columns import aligned
 from runway_mip._reports.figures import (
+    NO_QUEUE,
     AirlineRow,
     Served,
     airline_rows,
     amount,
     counted,
+    has_queue,
     percent,
+    runway_name,
     served_flights,
     time_text,
     total_delay,
@@ -26,6 +30,7 @@ from runway_mip._reports.figures import (
 from runway_mip._solving.result import Result
 
 SHORT_SCHEDULE = 12
+MOST_CLOSURES = 3
 
 _STATUS_STYLES = {"optimal": "bold green", "feasible": "bold cyan"}
 
@@ -36,10 +41,21 @@ def make_console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, soft_wrap=True, color_system=None if is_plain else "auto")
 
 
-def show_result(instance: Instance, result: Result, fifo: Verdict | None, *, whole: bool) -> None:
-    """Print the summary, the table by airline under fair rules, and the schedule."""
+def show_result(
+    instance: Instance,
+    result: Result,
+    fifo: Verdict | None,
+    *,
+    whole: bool,
+    understood: str | None = None,
+) -> None:
+    """Print the summary, the table by airline under fair rules, and the schedule.
+
+    ``understood`` says how a flight list was read.
+    """
     lines = [
         _heading(instance, f"{result.method} in {result.seconds:.2f} s"),
+        *_facts([("Read", understood)] if understood else []),
         _status(result.status),
         *_facts(_cost_facts(instance, result)),
     ]
@@ -47,9 +63,12 @@ def show_result(instance: Instance, result: Result, fifo: Verdict | None, *, who
         _print([*lines, *_facts([*_remarks(result), *_notes(instance)])])
         return
     served = served_flights(instance, result.schedule)
-    facts = [("Saving", _saving(result.cost or 0.0, fifo)), *_delay_facts(instance, served)]
+    saving = (
+        _saving(result.cost or 0.0, fifo) if has_queue(instance) else f"none claimed: {NO_QUEUE}"
+    )
+    facts = [("Saving", saving), *_delay_facts(instance, served), *_runway_facts(instance, served)]
     lines += _facts([*facts, *_remarks(result), *_notes(instance)])
-    lines += _airline_table(airline_rows(instance, result.schedule, fifo.schedule))
+    lines += _airline_table(instance, airline_rows(instance, result.schedule, fifo.schedule))
     lines += _schedule_table(instance, served if whole else served[:SHORT_SCHEDULE])
     if not whole and len(served) > SHORT_SCHEDULE:
         more = f"... and {len(served) - SHORT_SCHEDULE:,} more"
@@ -65,10 +84,8 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
     facts = _costs(instance, verdict.cost, verdict.real_cost)
     if len(verdict.schedule) < len(instance.flights):
         facts[0] = "Cost", f"{facts[0][1]}, for only {counted(len(verdict.schedule), 'flight')}"
-    facts += [
-        *_delay_facts(instance, served_flights(instance, verdict.schedule)),
-        *_notes(instance),
-    ]
+    served = served_flights(instance, verdict.schedule)
+    facts += [*_delay_facts(instance, served), *_runway_facts(instance, served), *_notes(instance)]
     if instance.clock is not None and not verdict:
         facts.append(
             ("Note", f"times below are in {instance.time_unit} from {time_text(instance, 0)}")
@@ -140,6 +157,32 @@ def _delay_facts(instance: Instance, served: list[Served]) -> Iterator[tuple[str
     yield "On time", f"{on_time} ({early:,} early, {len(late):,} late)"
 
 
+def _runway_facts(instance: Instance, served: list[Served]) -> Iterator[tuple[str, str]]:
+    """Give each runway of a layout a line: its traffic, and what sets it apart."""
+    if instance.layout is None:
+        return
+    traffic = Counter(entry.runway for entry in served)
+    pairs = [rule.runways for rule in instance.layout.between]
+    for number, runway in enumerate(instance.layout.runways, 1):
+        closures = [_span_text(instance, span) for span in runway.closed]
+        if len(closures) > MOST_CLOSURES:
+            closures[MOST_CLOSURES:] = [f"and {len(closures) - MOST_CLOSURES:,} more"]
+        traits = {
+            "serves": runway.serves,
+            "closed": closures,
+            "separated from": [
+                b if a == runway.name else a for a, b in pairs if runway.name in (a, b)
+            ],
+        }
+        parts = [f"{runway.name}: {counted(traffic[number], 'flight')}"]
+        parts += [f"{trait} {', '.join(words)}" for trait, words in traits.items() if words]
+        yield "Runways" if number == 1 else "", "; ".join(parts)
+
+
+def _span_text(instance: Instance, span: tuple[float, float]) -> str:
+    return " to ".join(dict.fromkeys(time_text(instance, end) for end in span))
+
+
 def _remarks(result: Result) -> Iterator[tuple[str, str]]:
     if result.engines:
         blocks = (f"{engine} {count:,}" for engine, count in result.engines.items())
@@ -155,7 +198,7 @@ def _notes(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "Note", "the FAA separations are for research, not for operational use"
 
 
-def _airline_table(rows: list[AirlineRow]) -> list[Text]:
+def _airline_table(instance: Instance, rows: list[AirlineRow]) -> list[Text]:
     has_periods = any(row.period > 1 for row in rows)
     cells = [
         [
@@ -167,17 +210,19 @@ def _airline_table(rows: list[AirlineRow]) -> list[Text]:
         ]
         for row in rows
     ]
-    return _table(["Airline", "Flights", "Factor", "Delay", "Cost", "In FIFO", "Change"], cells)
+    header = ["Airline", "Flights", "Factor", "Delay", "Cost"]
+    header += ["In FIFO", "Change"] if has_queue(instance) else []
+    return _table(header, [row[: len(header)] for row in cells])
 
 
 def _schedule_table(instance: Instance, served: list[Served]) -> list[Text]:
     cells = [
         [
             entry.flight.id,
-            str(entry.runway),
+            runway_name(instance, entry.runway),
             time_text(instance, entry.start),
             time_text(instance, entry.finish),
-            " to ".join(dict.fromkeys(time_text(instance, end) for end in entry.flight.window)),
+            _span_text(instance, entry.flight.window),
             _lateness_text(entry.lateness),
             amount(entry.cost),
         ]

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from runway_mip._problem.instance import Instance
-from runway_mip._reports.figures import percent
+from runway_mip._reports.figures import NO_QUEUE, has_queue, percent
 from runway_mip._studies.analysis.gaps import gap
 from runway_mip._studies.analysis.plots import plot_text
 from runway_mip._studies.analysis.tables import Table
@@ -31,6 +31,9 @@ def shift_table(runs: Sequence[Run], records: Sequence[Record]) -> Table:
     """Return a row for each limit, given the planned runs and their records in that order."""
     limit_of = {run.key: cast(Instance, run.case.content).rules.max_shift for run in runs}
     fifo = next((record["cost"] for record in records if record["method"] == "fifo"), None)
+    against = "fifo has no schedule" if fifo is None else f"against fifo's {fifo:,.2f}"
+    if not has_queue(cast(Instance, runs[0].case.content)):
+        fifo, against = None, f"none claimed, since {NO_QUEUE}"
     exact = pd.DataFrame(
         [record for record in records if record["method"] == "exact"],
         columns=["run", "status", "cost", "bound", "seconds"],
@@ -56,7 +59,6 @@ def shift_table(runs: Sequence[Run], records: Sequence[Record]) -> Table:
     )
     amounts = dict.fromkeys(("cost", "bound", "seconds"), ",.2f")
     shares = dict.fromkeys(("gap", "saving", "at most"), percent)
-    against = "fifo has no schedule" if fifo is None else f"against fifo's {fifo:,.2f}"
     notes = [f"saving: {against}. at most: the saving that the bound leaves possible."]
     title = f"Saving against the limit on reordering: {runs[0].case.name}"
     return Table(title, frame, {**amounts, **shares}, notes, text=("max shift", "status"))

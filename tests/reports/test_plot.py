@@ -3,7 +3,18 @@ from dataclasses import replace
 import pytest
 from matplotlib.figure import Figure
 
-from runway_mip import Flight, InputError, Instance, Schedule, Slot, plot, read, solve
+from runway_mip import (
+    Flight,
+    InputError,
+    Instance,
+    Layout,
+    Runway,
+    Schedule,
+    Slot,
+    plot,
+    read,
+    solve,
+)
 from runway_mip._problem.clock import Clock
 from tests.files.helpers import awkward_instance
 
@@ -81,3 +92,31 @@ def test_a_broken_schedule_is_drawn_and_marked():
 def test_an_unknown_format_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"must end in \.png"):
         plot(PAIR, PLAN, tmp_path / "a.doc")
+
+
+def test_a_layout_names_the_lanes_and_shades_the_closures():
+    layout = Layout([Runway("25C"), Runway("$18", closed=[(2, 6), (1e6, 2e6)])])
+    ax = own_axes()
+    plot(replace(PAIR, layout=layout), PLAN, ax=ax)
+    assert [label.get_text() for label in ax.get_yticklabels()][:2] == [
+        "Runway 25C",
+        r"Runway \$18",
+    ]
+    (closures,) = (found for found in ax.collections if found.get_hatch())
+    box = closures.get_paths()[0].get_extents()
+    assert (box.x0, box.x1, (box.y0 + box.y1) / 2) == pytest.approx((2, 6, ax.get_yticks()[1]))
+    assert ax.get_xlim()[1] < 20
+
+
+def test_a_runway_that_the_layout_lacks_is_a_violation():
+    ax = own_axes()
+    plot(replace(PAIR, layout=Layout([Runway("25C")])), PLAN, ax=ax)
+    assert ax.get_title().endswith("1 violation")
+
+
+def test_fifo_is_no_baseline_where_it_has_no_times_to_go_by():
+    assert "no releases, so no baseline" in plot(PAIR, PLAN).axes[1].get_title()
+
+
+def test_a_notebook_can_show_the_figure_without_pyplot():
+    assert plot(PAIR, PLAN)._repr_png_().startswith(b"\x89PNG")

@@ -2,7 +2,19 @@ from dataclasses import replace
 
 import pytest
 
-from runway_mip import Fairness, Flight, Instance, Progress, Result, Rules, Slot, check
+from runway_mip import (
+    Between,
+    Fairness,
+    Flight,
+    Instance,
+    Layout,
+    Progress,
+    Result,
+    Rules,
+    Runway,
+    Slot,
+    check,
+)
 from runway_mip._files.wake.faa import faa_table
 from runway_mip._reports.columns import aligned
 from runway_mip._reports.figures import AirlineRow, airline_rows, amount, fifo_verdict, percent
@@ -13,7 +25,7 @@ TRIO = Instance(
     [
         Flight("A", (2, 2), duration=2, deadline=10, late=[(0, 1)], airline="X"),
         Flight("[b]B", (2, 2), duration=2, deadline=10, late=[(0, 10)], airline="Y"),
-        Flight("C", (9, 12), duration=2, deadline=10, early=[(0, 0.5)]),
+        Flight("C", (9, 12), duration=2, deadline=10, early=[(0, 0.5)], queued=0),
     ],
     name="trio",
 )
@@ -24,12 +36,12 @@ SLOTS = [Slot("[b]B", 1, 0), Slot("A", 1, 2), Slot("C", 1, 6)]
 def summary(capsys, monkeypatch):
     monkeypatch.delenv("FORCE_COLOR", raising=False)
 
-    def show(instance=TRIO):
+    def show(instance=TRIO, **more):
         verdict = check(instance, SLOTS)
         costs = {"cost": verdict.cost, "real_cost": verdict.real_cost, "bound": 2}
         result = Result(instance="trio", method="exact", status="feasible", seconds=0.5, **costs)
         result = replace(result, schedule=verdict.schedule, engines={"programme": 1, "open": 1})
-        show_result(instance, result, fifo_verdict(instance), whole=False)
+        show_result(instance, result, fifo_verdict(instance), whole=False, **more)
         return capsys.readouterr().out
 
     return show
@@ -106,3 +118,28 @@ def test_the_live_line_shows_what_is_known():
 
 def test_wide_letters_keep_every_column_aligned():
     assert aligned(["東京", "abc"], flush_left=False) == ["東京", " abc"]
+
+
+def test_no_saving_is_claimed_where_fifo_has_no_times_to_go_by(summary):
+    flights = [replace(flight, queued=None) for flight in TRIO.flights]
+    text = summary(replace(TRIO, flights=flights, rules=Rules(fair=Fairness())))
+    assert "Saving    none claimed: no flight has a release or a queue time" in text
+    assert "against FIFO" not in text
+    assert "Factor" in text
+    assert "In FIFO" not in text
+
+
+def test_what_was_read_follows_the_heading(summary):
+    assert summary(understood="3 flights").splitlines()[1] == "Read      3 flights"
+
+
+def test_a_layout_is_shown_by_name(summary):
+    closed = [(20 + hour, 20.5 + hour) for hour in range(5)]
+    runways = [Runway("25C"), Runway("18", serves=["takeoff"], closed=closed)]
+    text = summary(replace(TRIO, layout=Layout(runways, [Between(("25C", "18"), 1)])))
+    assert (
+        "Runways   25C: 3 flights; separated from 18\n"
+        "          18: 0 flights; serves takeoff; "
+        "closed 20 to 20.50, 21 to 21.50, 22 to 22.50, and 2 more; separated from 25C\n"
+    ) in text
+    assert text.splitlines()[-1].split()[:2] == ["C", "25C"]

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from runway_mip import read
+from runway_mip import Flight, Instance, read
 from runway_mip._studies.harness.experiment import Harness
 from runway_mip._studies.harness.run import Limits
 from runway_mip._studies.shift_study import plan_shifts, shift_plot, shift_table
@@ -65,3 +65,11 @@ def test_shifts_share_schedules_upward_and_bounds_downward():
     assert list(table.frame["cost"][1:]) == [80, 80, 70]
     assert list(table.frame["bound"][1:]) == [60, 60, 40]
     assert list(shift_plot(table).axes[0].lines[0].get_ydata()[1:]) == pytest.approx([20, 20])
+
+
+def test_shifts_claim_no_saving_where_fifo_has_no_times_to_go_by():
+    harness = Harness(limits=Limits(time_limit=1, threads=None, iterations=None, grace=1))
+    runs = plan_shifts(harness, Instance([Flight("A", (480, 480))]), [0])
+    table = shift_table(runs, [record(method=r.method.name, run=r.key, cost=1.0) for r in runs])
+    assert table.frame["saving"].isna().all()
+    assert "no flight has a release or a queue time" in table.notes[0]

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from runway_mip._files.text.messages import FilePath, printable
 from runway_mip._files.text.output import whole_file
+from runway_mip._reports.chart import save_chart
 from runway_mip._reports.figures import counted
 from runway_mip._studies.analysis.gaps import gap
 
@@ -70,7 +71,7 @@ def cost_against_time(runs: pd.DataFrame) -> Figure:
 def save(figure: Figure, path: FilePath) -> None:
     """Write the figure in the format that the path's suffix names."""
     with whole_file(path) as draft:
-        figure.savefig(draft, dpi=130)
+        save_chart(figure, draft)
 
 
 def plot_text(text: str) -> str:
