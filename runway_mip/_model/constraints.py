@@ -2,14 +2,17 @@
 
 The formulas use the thesis's symbols and equation numbers: t is `start`, δ is `leads`, E and L
 are the hard limits on t, and S is the spacing. To them we add y for `uses`, o for `overtaken`,
-and `M[i,j] = -lag[i,j]`, which is the thesis's `L[i] - E[j]` or less.
+w for `waits`, and `M[i,j] = -lag[i,j]`, which is the thesis's `L[i] - E[j]` or less. A pair has a
+δ and an S for each way in which it can meet: on one runway, and across each link between two.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
-from runway_mip._model.variables import Model, Rows
+from runway_mip._model.variables import Model, Rows, leaders
 
 
 def empty_window(model: Model, form: Formulation) -> Rows:
@@ -20,15 +23,17 @@ def empty_window(model: Model, form: Formulation) -> Rows:
 
 
 def one_leader(model: Model, form: Formulation) -> Rows:
-    """`δ[i,j] + δ[j,i] = 1` (eq. 25). With several runways `<= 1`: perhaps neither leads."""
-    may_lead = form.pairs.may_lead
-    for i, j in listed(np.triu(may_lead & may_lead.T)):
-        leaders = model.leads[i, j] + model.leads[j, i]
-        yield (i, j), (leaders <= 1 if form.runways else leaders == 1)
+    """`δ[i,j] + δ[j,i] = 1` (eq. 25). Where they need not meet, `<= 1` over all the ways to."""
+    ways = form.pairs.meetings
+    is_certain = np.any([way.is_certain for way in ways], axis=0)
+    orders = np.sum([way.may_lead for way in ways], axis=0)
+    for i, j in listed(np.triu(orders + orders.T > 1)):
+        chosen = sum(leaders(model, ways, i, j))
+        yield (i, j), (chosen == 1 if is_certain[i, j] else chosen <= 1)
 
 
 def settled_order(model: Model, form: Formulation) -> Rows:
-    """`t[j] >= t[i] + S[i,j]` for the pairs in V on one runway (eq. 27).
+    """`t[j] >= t[i] + S[i,j]` for the pairs in V that must meet (eq. 27).
 
     It is `t[j] >= t[i]` where dominance or a shift limit orders a pair that may use two runways.
     """
@@ -38,37 +43,65 @@ def settled_order(model: Model, form: Formulation) -> Rows:
 
 def separation(model: Model, form: Formulation) -> Rows:
     """`t[j] >= t[i] + S[i,j]·δ[i,j] - M[i,j]·(1 - δ[i,j])` (eq. 28)."""
-    for i, j in listed(form.pairs.may_lead):
-        spacing, big_m = form.pairs.spacing.item(i, j), -form.pairs.lag.item(i, j)
-        apart = model.start[j] - model.start[i]
-        yield (i, j), apart - (spacing + big_m) * model.leads[i, j] >= -big_m
+    for way in form.pairs.meetings:
+        for i, j in listed(way.may_lead):
+            spacing, big_m = way.spacing.item(i, j), -form.pairs.lag.item(i, j)
+            apart, index = model.start[j] - model.start[i], (i, j, *way.name)
+            yield index, apart - (spacing + big_m) * model.leads[index] >= -big_m
 
 
 def one_runway(model: Model, form: Formulation) -> Rows:
-    """`Σ_r y[i,r] = 1`."""
+    """`Σ_r y[i,r] = 1`, over the runways that the flight may use."""
     for i in form.flights if form.runways else ():
-        yield i, sum(model.uses[i, runway] for runway in form.runways) == 1
+        yield i, sum(model.uses[i, name] for name in form.names(form.problem.allowed[i])) == 1
 
 
 def shared_runway(model: Model, form: Formulation) -> Rows:
-    """`δ[i,j] + δ[j,i] >= y[i,r] + y[j,r] - 1`: of two flights on a runway, one leads."""
-    for i, j in listed(np.triu(form.pairs.undecided)) if form.runways else ():
-        leaders = sum(model.leads[pair] for pair in ((i, j), (j, i)) if form.pairs.may_lead[pair])
-        for runway in form.runways:
-            yield (i, j, runway), model.uses[i, runway] + model.uses[j, runway] - leaders <= 1
+    """`δ[i,j] + δ[j,i] >= y[i,r] + Σ_s y[j,s] - 1`: of two flights that meet, one leads.
+
+    On one runway s is r. Across a link it is each runway that the link joins to r.
+    """
+    allowed = form.problem.allowed
+    for way in form.pairs.meetings:
+        met = [[form.names(own & runways) for runways in way.runways] for own in allowed]
+        for i, j in listed(np.triu(way.undecided & ~way.is_certain)):
+            chosen = sum(leaders(model, [way], i, j))
+            for runway, name in enumerate(form.runways):
+                if allowed[i, runway] and met[j][runway]:
+                    there = sum(model.uses[j, other] for other in met[j][runway])
+                    yield (i, j, *way.name, name), model.uses[i, name] + there - chosen <= 1
 
 
 def runway_numbering(model: Model, form: Formulation) -> Rows:
-    """`y[i,r] <= Σ y[j,r-1]` over the flights j before i in order of ideal start.
+    """`y[i,r] <= Σ y[j,q]` over the flights j before i in order of ideal start.
 
-    Runways are alike, so any schedule can number them in order of first use. That is nearly
-    always decided by the first few flights, and only those get a row.
+    Here q is the last runway before r that is alike. Alike runways can trade all their flights,
+    so any schedule can number them in order of first use. That is nearly always decided by the
+    first few flights, and only those get a row.
     """
-    flights = form.by_ideal_start[: 4 * len(form.runways)]
-    for place, i in enumerate(flights):
-        for lower, runway in zip(form.runways, form.runways[1:], strict=False):
-            opened = sum(model.uses[j, lower] for j in flights[:place])
-            yield (i, runway), model.uses[i, runway] - opened <= 0
+    for first in np.unique(form.alike).tolist():
+        names = form.names(form.alike == first)
+        flights = [i for i in form.by_ideal_start if form.problem.allowed[i, first]]
+        for place, i in enumerate(flights[: 4 * len(names)]):
+            for lower, runway in pairwise(names):
+                opened = sum(model.uses[j, lower] for j in flights[:place])
+                yield (i, runway), model.uses[i, runway] - opened <= 0
+
+
+def before_closure(model: Model, form: Formulation) -> Rows:
+    """`t[i] <= from - duration[i] + M·(w[i,k] + 1 - y[i,r])`, where closure k shuts runway r."""
+    for (i, name), (runway, last, _) in form.closures.items():
+        elsewhere = 1 - model.uses[i, form.runways[runway]] if form.runways else 0
+        big_m = form.problem.latest.item(i) - last
+        yield (i, name), model.start[i] - big_m * (model.waits[i, name] + elsewhere) <= last
+
+
+def after_closure(model: Model, form: Formulation) -> Rows:
+    """`t[i] >= E[i] + (to - E[i])·w[i,k]`."""
+    for (i, name), closure in form.closures.items():
+        earliest = form.problem.release.item(i)
+        wait = (closure.first_after - earliest) * model.waits[i, name]
+        yield (i, name), model.start[i] - wait >= earliest
 
 
 def precedence(model: Model, form: Formulation) -> Rows:
@@ -110,6 +143,8 @@ RULES = (
     one_runway,
     shared_runway,
     runway_numbering,
+    before_closure,
+    after_closure,
     precedence,
     start_order,
     shift_limit,

@@ -9,33 +9,42 @@ from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.pieces import cost_pieces
 from runway_mip._arrays.problem import Floats, restrict
 from runway_mip._model.formulation import Formulation
-from runway_mip._model.pairs import listed
+from runway_mip._model.pairs import Meeting, listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
 from runway_mip._model.variables import Model, Rows
+from runway_mip._problem.tolerances import TOLERANCE
 
 
 def pair_cost(model: Model, form: Formulation) -> Rows:
     """`c[i] + c[j] >= lone[i] + lone[j] + extra[i,j]·δ[i,j] + extra[j,i]·δ[j,i]`.
 
-    At most one of the two leads, and then the pair pays at least what that order forces on it.
+    At most one of the two leads, in one way, and then the pair pays at least what that forces.
     A fractional δ switches eq. 28 off almost wholly, but pays its share here.
     """
-    extra = np.minimum(forced_extra_costs(form) / form.unit, LARGEST_COST_COEFFICIENT)
+    ways = form.pairs.meetings
+    extras = np.array([forced_extra_costs(form, way) for way in ways]) / form.unit
+    extras = np.minimum(extras, LARGEST_COST_COEFFICIENT)
+    is_forced = np.any(extras > 0, axis=0)
     lone = (form.lone_cost / form.unit).tolist()
-    for i, j in listed(np.triu(extra + extra.T > 0)):
-        forced = sum(extra.item(p) * model.leads[p] for p in ((i, j), (j, i)) if extra[p] > 0)
+    for i, j in listed(np.triu(is_forced | is_forced.T)):
+        forced = sum(
+            extra.item(pair) * model.leads[*pair, *way.name]
+            for way, extra in zip(ways, extras, strict=True)
+            for pair in ((i, j), (j, i))
+            if extra[pair] > 0
+        )
         yield (i, j), model.cost[i] + model.cost[j] - forced >= lone[i] + lone[j]
 
 
-def forced_extra_costs(form: Formulation) -> Floats:
+def forced_extra_costs(form: Formulation, way: Meeting) -> Floats:
     """Return `[i, j]`: the least that i and j pay above their lone costs if i leads j.
 
     If their ideal starts are too close, the best they can do is to start exactly one spacing
     apart. Their cost is then straight between the ends of their pieces, so it is least at one.
     """
     problem, ideal = form.problem, form.ideal
-    spacing = form.pairs.spacing
-    leader, follower = np.nonzero(form.pairs.may_lead & (ideal - ideal[:, None] < spacing))
+    spacing = way.spacing
+    leader, follower = np.nonzero(way.may_lead & (ideal - ideal[:, None] < spacing))
     gap = spacing[leader, follower]
     earliest = np.maximum(problem.release[leader], ideal[follower] - gap)
     latest = np.minimum(ideal[leader], problem.latest[follower] - gap)
@@ -55,29 +64,32 @@ def crowded_runways(model: Model, form: Formulation) -> Rows:
     """`Σ δ[i,j] >= the fewest pairs that share a runway`, within a run of flights.
 
     Of more flights than runways some share one, and the fewest do if they spread evenly.
+    Rights, links and closures only take spreads away.
     Without this, a fraction of each flight on each runway keeps every δ at 0.
     """
     runways, flights = len(form.runways), form.by_ideal_start
+    same = form.pairs.meetings[0]
     for place, first in enumerate(flights if runways else ()):
         for count in range(runways + 1, min(2 * runways + 1, len(flights) - place) + 1):
             run = flights[place : place + count]
-            if form.pairs.undecided[np.ix_(run, run)].sum() < count * (count - 1):
+            if same.undecided[np.ix_(run, run)].sum() < count * (count - 1):
                 break
             loads = [len(run[runway::runways]) for runway in range(runways)]
             fewest = sum(math.comb(load, 2) for load in loads)
-            sharing = [model.leads[p] for p in permutations(run, 2) if form.pairs.may_lead[p]]
+            sharing = [model.leads[p] for p in permutations(run, 2) if same.may_lead[p]]
             if sharing:
                 yield (first, run[-1]), sum(sharing) >= fewest
 
 
 def leader_starts_first(model: Model, form: Formulation) -> Rows:
     """`δ[j,i] <= o[i,j] <= 1 - δ[i,j]`, wherever the leader's spacing is more than 0."""
-    pairs = form.pairs
-    for i, j in listed(pairs.may_overtake):
-        overtaken = model.overtaken[i, j]
-        for pair, starts_first in (((i, j), 1 - overtaken), ((j, i), overtaken)):
-            if pairs.may_lead[pair] and pairs.spacing[pair] > 0:
-                yield pair, model.leads[pair] - starts_first <= 0
+    for way in form.pairs.meetings:
+        for i, j in listed(form.pairs.may_overtake):
+            overtaken = model.overtaken[i, j]
+            for pair, starts_first in (((i, j), 1 - overtaken), ((j, i), overtaken)):
+                if way.may_lead[pair] and way.spacing[pair] > TOLERANCE:
+                    index = (*pair, *way.name)
+                    yield index, model.leads[index] - starts_first <= 0
 
 
 CUTS = (pair_cost, crowded_runways, leader_starts_first)

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from runway_mip._arrays.pieces import cost_pieces
-from runway_mip._arrays.problem import Floats, Problem
-from runway_mip._model.pairs import Mask, Pairs, find_pairs
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._arrays.problem import Bools, Floats, Ints, Problem, alike_runways
+from runway_mip._model.forgiveness import forgiving
+from runway_mip._model.pairs import Pairs, find_pairs
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 from runway_mip._reductions.dominance import fixed_orders
-from runway_mip._reductions.windows import ideal_starts, lone_costs, narrow
+from runway_mip._reductions.windows import has_empty_window, ideal_starts, lone_costs, narrow
 
 # Past this the square arrays of pairs alone take seconds to fill.
 MOST_FLIGHTS = 1000
@@ -32,11 +33,20 @@ class Piece(NamedTuple):
     rate: float
 
 
+class Closure(NamedTuple):
+    """On the runway, a flight starts by `last_before` or from `first_after` on."""
+
+    runway: int
+    last_before: float
+    first_after: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Formulation:
     """What the variables and rows of a model are made from.
 
-    In every index of the model a number is a flight. Runways and pieces go by name.
+    In every index of the model a number is a flight. Runways, links, closures and pieces go
+    by name.
 
     Attributes
     ----------
@@ -50,6 +60,10 @@ class Formulation:
         The flights whose cost jumps inside their window, and so need band binaries.
     runways
         The runways' names; none if there is only one.
+    alike
+        For each runway, the first with which it can trade all flights.
+    closures
+        By flight and name, the closures that the flight could run into.
     ideal, lone_cost
         Where each flight alone costs least, and how much.
     unit
@@ -59,11 +73,13 @@ class Formulation:
     """
 
     problem: Problem
-    fixed: Mask
+    fixed: Bools
     pairs: Pairs
     pieces: list[dict[str, Piece]]
     jumping: frozenset[int]
     runways: list[str]
+    alike: Ints
+    closures: dict[tuple[int, str], Closure]
     ideal: Floats
     lone_cost: Floats
     unit: float = 1.0
@@ -88,15 +104,25 @@ class Formulation:
     def rows(self) -> int:
         """About how many rows the model has."""
         pairs = self.pairs
-        per_undecided = 4 + len(self.runways)
-        for_pairs = per_undecided * pairs.undecided.sum() // 2 + 4 * pairs.may_overtake.sum()
+        undecided = sum(meeting.undecided.sum() for meeting in pairs.meetings) // 2
+        for_pairs = (4 + len(self.runways)) * undecided + 4 * pairs.may_overtake.sum()
         for_flights = sum(map(len, self.pieces)) + self.problem.size * len(self.runways)
-        return int(for_pairs + pairs.settled.sum()) + for_flights + len(self.problem.arc_gap)
+        for_rules = len(self.problem.arc_gap) + 2 * len(self.closures)
+        return int(for_pairs + pairs.settled.sum()) + for_flights + for_rules
+
+    @property
+    def is_plainly_infeasible(self) -> bool:
+        """Whether one flight or two show, with no solver, that the model has no solution."""
+        return has_empty_window(self.problem) or self.pairs.has_clash
+
+    def names(self, chosen: Bools) -> list[str]:
+        """Return the names of the chosen runways."""
+        return list(compress(self.runways, chosen))
 
 
 def formulate(problem: Problem, cost_limit: float, *, textbook: bool) -> Formulation:
     """Return a formulation that keeps an optimum, given the cost of some schedule or infinity."""
-    problem = problem._replace(runways=max(1, min(problem.runways, problem.size)))
+    problem = forgiving(_without_spare_runways(problem))
     narrowed = narrow(problem, math.inf if textbook else cost_limit)
     if textbook or not problem.size:
         fixed = np.zeros((problem.size, problem.size), dtype=bool)
@@ -114,10 +140,33 @@ def formulate(problem: Problem, cost_limit: float, *, textbook: bool) -> Formula
         pieces=pieces,
         jumping=frozenset(i for i, own in enumerate(pieces) if problem.banded and _jumps(own)),
         runways=runways if len(runways) > 1 else [],
+        alike=alike_runways(problem),
+        closures=_closures_in_windows(narrowed),
         ideal=ideal_starts(narrowed),
         lone_cost=lone_costs(narrowed),
         textbook=textbook,
     )
+
+
+def _without_spare_runways(problem: Problem) -> Problem:
+    if problem.has_layout:
+        return problem
+    kept = max(1, min(problem.runways, problem.size))
+    allowed, link = problem.allowed[:, :kept].copy(), problem.link[:kept, :kept].copy()
+    return problem._replace(runways=kept, allowed=allowed, link=link)
+
+
+def _closures_in_windows(problem: Problem) -> dict[tuple[int, str], Closure]:
+    closures = {}
+    earliest, latest = problem.release, problem.latest
+    for number, (runway, begins, ends) in enumerate(problem.closures.tolist(), start=1):
+        # A side that the window cannot reach stays out of reach, but near enough to keep M small.
+        before = np.maximum(begins - problem.duration, earliest - 1)
+        after = np.minimum(ends, latest + 1)
+        is_met = (latest > before + ROUNDING) & (earliest < after - ROUNDING) & (before < after)
+        for i in np.flatnonzero(is_met & problem.allowed[:, int(runway)]).tolist():
+            closures[i, f"closure{number}"] = Closure(int(runway), before.item(i), after.item(i))
+    return closures
 
 
 def _pieces_in_windows(problem: Problem) -> list[dict[str, Piece]]:

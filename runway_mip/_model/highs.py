@@ -14,6 +14,7 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
+from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.problem import Floats
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.variables import Model
@@ -21,7 +22,6 @@ from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Search
 
 OPTIONS: dict[str, Any] = {
-    "output_flag": False,
     "mip_rel_gap": CLOSED_GAP / 10,
     "mip_abs_gap": 0.0,
     # Presolve has called feasible models infeasible, which with a warm start reads as a proof
@@ -69,7 +69,7 @@ class Solver:
         """Solve, starting from the variables' values if they have any.
 
         `on_solution` is called with each better solution in the variables. `on_bound` is called
-        often, and returns whether to stop.
+        often, and returns whether to stop. What either raises is raised here.
         """
         highs, binaries = self._new_highs(), self._binaries
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
@@ -85,16 +85,21 @@ class Solver:
                 self._load(values)
                 on_solution()
 
-        highs.cbMipImprovingSolution += lambda event: report(event.data_out.mip_solution)
-        highs.cbMipInterrupt += lambda event: event.interrupt(
-            abandoned.is_set() or on_bound(event.data_out.mip_dual_bound * self._unit)
-        )
+        def interrupt(event: Any) -> None:
+            event.interrupt(
+                abandoned.is_set() or on_bound(event.data_out.mip_dual_bound * self._unit)
+            )
+
+        errors: list[BaseException] = []
+        highs.cbMipImprovingSolution += _noting(errors, lambda e: report(e.data_out.mip_solution))
+        highs.cbMipInterrupt += _noting(errors, interrupt)
 
         def run() -> Outcome:
-            highs.run()
+            run_highs(highs)
+            if errors:
+                raise errors[0]
             if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
                 report(highs.getSolution().col_value)
-            highspy.Highs.resetGlobalScheduler(True)
             return self._outcome(highs)
 
         try:
@@ -107,7 +112,7 @@ class Solver:
         highs, binaries = self._new_highs(), self._binaries
         rounded = self._values()[binaries].round()
         highs.changeColsBounds(len(binaries), binaries, rounded, rounded)
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         self._load(highs.getSolution().col_value)
@@ -123,15 +128,13 @@ class Solver:
         return Outcome(is_optimal, info.objective_function_value * self._unit if is_optimal else 0)
 
     def _new_highs(self) -> Any:
-        highs = highspy.Highs()
         options = OPTIONS | {
             "threads": self._search.options.threads,
             "random_seed": self._search.options.seed % 2**31,
             "time_limit": self._search.seconds_left(),
             "mip_feasibility_tolerance": self._tolerance,
         }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
+        highs = new_highs(**options)
         highs.passModel(self._relaxation)
         return highs
 
@@ -144,11 +147,23 @@ class Solver:
             column.set_value(value, skip_validation=True)
 
 
+def _noting(errors: list[BaseException], callback: Callable[[Any], None]) -> Callable[[Any], None]:
+    """Keep what a callback raises, since HiGHS swallows it and only ends with `kSolveError`."""
+
+    def noted(event: Any) -> None:
+        try:
+            callback(event)
+        except BaseException as error:
+            errors.append(error)
+            raise
+
+    return noted
+
+
 def _run_aside(run: Callable[[], Outcome], search: Search) -> Outcome:
     """Run HiGHS in a new thread, and stop waiting for it soon after the search's time is up.
 
-    Some of its steps look at neither the clock nor the callbacks for seconds. It also keeps a
-    pool of workers for each thread that calls it, and refuses to change a pool's size.
+    Some of its steps look at neither the clock nor the callbacks for seconds.
     """
     executor = ThreadPoolExecutor(1, thread_name_prefix="highs")
     running = executor.submit(run)

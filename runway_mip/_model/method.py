@@ -1,7 +1,9 @@
 """The method `mip`, and the model as an engine for `exact`."""
 
+import math
+
 from runway_mip._model.formulation import MOST_FLIGHTS, formulate
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import OPTIMAL_GAP, ROUNDING, TOLERANCE
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import lone_costs
 from runway_mip_heuristics.annealing import anneal
@@ -11,17 +13,21 @@ from runway_mip_heuristics.tabu import tabu_search
 MOST_ROWS = 60_000
 ROWS_PER_SECOND = 3_000
 # The first is the rules' own, so that what the checker would pass is not called infeasible.
-TOLERANCES = (TOLERANCE, 1e-8, 1e-9)
+TOLERANCES = (TOLERANCE, 10 * ROUNDING, ROUNDING)
 
 
 def solve_mip(search: Search) -> None:
     """Seed the model by tabu search and solve it; if it is too large, go on with heuristics."""
     problem = search.problem
     search.prove(float(lone_costs(problem).sum()))
-    if not search.options.textbook:
+    has_heuristics = search.options.heuristics and not search.options.textbook
+    if has_heuristics:
         control = search.control(_seeding_seconds(search))
         search.offer(tabu_search(problem, control, search.plan or search.attempt))
     if _solve_if_small(search):
+        return
+    if not has_heuristics:
+        search.reason = "the model is too large to solve in the time"
         return
     for improve in (anneal, tabu_search):
         search.offer(improve(problem, search.control(), search.plan or search.attempt))
@@ -48,6 +54,9 @@ def _solve_if_small(search: Search) -> bool:
     tolerances = list(TOLERANCES)
     while tolerances and not search.should_stop():
         form = formulate(search.problem, search.cost, textbook=search.options.textbook)
+        if search.plan is None and form.is_plainly_infeasible:
+            search.prove(math.inf)
+            break
         if form.rows > most_rows:
             return False
         # Pyomo takes a second to load, so it waits until there is a model to build.
@@ -56,6 +65,6 @@ def _solve_if_small(search: Search) -> bool:
         search.prove(float(lone_costs(search.problem).sum()))
         if not run_round(search, form, tolerances[0]):
             tolerances.pop(0)
-    if not search.should_stop():
+    if not search.should_stop() and (search.bound or 0.0) < search.cost * (1 - OPTIMAL_GAP):
         search.reason = "the instance's numbers span too wide a range for HiGHS to end the proof"
     return True

@@ -3,73 +3,106 @@
 Everything follows from the *lag* of a pair: the least that `start[j] - start[i]` can be. The
 hard windows give `E[j] - L[i]`; precedences, a shift limit and dominance raise it. Its negative
 is the pair's least big-M.
+
+Two flights *meet* on one runway, or across a link between two. Each way to meet has its own
+spacings, and so its own sets.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Problem, spacings
-from runway_mip._problem.tolerances import TOLERANCE
-
-Mask = NDArray[np.bool_]
-
-# Two sums of times that differ by less than this differ by rounding alone.
-ROUNDING = 1e-10
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Bools, Floats, Problem, spacings
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
 
-class Pairs(NamedTuple):
-    """Square arrays, indexed `[i, j]`.
+class Meeting(NamedTuple):
+    """One way for two flights to hinder each other. Arrays of flights are indexed `[i, j]`.
 
     Attributes
     ----------
+    name
+        What follows `i, j` in an index: nothing on one runway, and the link's name across two.
+    runways
+        `[r, s]`: whether flights on these two runways meet in this way.
     spacing
-        The thesis's S: how long after i flight j may start, if i leads it on a runway.
+        The thesis's S: how long after i flight j may start, if i leads it.
+    is_certain
+        Where the two meet in this way, whichever runways they use.
+    undecided
+        Where binaries decide the spacing: U, and V too unless the meeting is certain. Symmetric.
+    may_lead
+        Where the pair is undecided and i can lead j, so that δ[i,j] exists.
+    """
+
+    name: tuple[str, ...]
+    runways: Bools
+    spacing: Floats
+    is_certain: Bools
+    undecided: Bools
+    may_lead: Bools
+
+
+class Pairs(NamedTuple):
+    """What is known of each two flights. Arrays are indexed `[i, j]`.
+
+    Attributes
+    ----------
+    meetings
+        On one runway first, and then across each link.
     lag
         The least that `start[j] - start[i]` can be in the model.
     settled
         Where a row must enforce the lag, since no window, precedence or other row does.
-    undecided
-        Where binaries decide the spacing: U, and V too if there are several runways. Symmetric.
-    may_lead
-        Where the pair is undecided and i can lead j, so that δ[i,j] exists.
     may_overtake
         Under a shift limit, where j is behind i in the queue and can start before it.
+    has_clash
+        Whether two flights must meet though neither can lead, so that the model has no solution.
     """
 
-    spacing: Floats
+    meetings: list[Meeting]
     lag: Floats
-    settled: Mask
-    undecided: Mask
-    may_lead: Mask
-    may_overtake: Mask
+    settled: Bools
+    may_overtake: Bools
+    has_clash: bool
 
 
-def find_pairs(problem: Problem, fixed: Mask) -> Pairs:
+def find_pairs(problem: Problem, fixed: Bools) -> Pairs:
     """Classify the pairs of a problem with finite limits; `fixed[i, j]` puts i no later than j."""
-    flights = np.arange(problem.size)
-    is_pair = flights[:, None] != flights
-    spacing = spacings(problem, flights[:, None], flights)
+    is_pair = ~np.eye(problem.size, dtype=bool)
     given = np.maximum(problem.release - problem.latest[:, None], _precedence_lags(problem))
     keeps_queue_order, may_overtake = _queue_orders(problem)
-    lag = np.where(fixed | keeps_queue_order, np.maximum(given, 0.0), given)
-
-    is_clear = (lag >= spacing - ROUNDING) | (spacing + spacing.T == 0)
-    in_w = is_clear | is_clear.T | ~is_pair
-    # Spacings may be 0 one way, so a flight that starts no earlier may still be able to lead.
-    may_lead = ~in_w & (spacing - TOLERANCE <= -lag.T)
-    undecided = ~in_w
-    if problem.runways == 1:
+    known = lag = np.where(fixed | keeps_queue_order, np.maximum(given, 0.0), given)
+    allowed = problem.allowed.astype(np.float64)
+    meetings, has_clash = [], False
+    for name, runways, spacing in _ways_to_meet(problem):
+        can_meet = is_pair & (allowed @ runways @ allowed.T > 0)
+        is_certain = allowed @ ~runways @ allowed.T == 0
+        is_clear = (known >= spacing - ROUNDING) | (spacing + spacing.T == 0)
+        in_w = is_clear | is_clear.T | ~can_meet
+        # Spacings may be 0 one way, so a flight that starts no earlier may still be able to lead.
+        may_lead = ~in_w & (spacing - TOLERANCE <= -known.T)
         # If neither can lead, both get their row, and the model is infeasible as it should be.
-        in_v = ~in_w & ~may_lead.T
-        lag = np.where(in_v, spacing, lag)
-        undecided = may_lead = may_lead & may_lead.T
+        must_lead = ~in_w & is_certain & ~may_lead.T
+        lag = np.where(must_lead, spacing, lag)
+        has_clash |= bool(np.any(must_lead & must_lead.T))
+        undecided = ~in_w & ~must_lead & ~must_lead.T
+        meetings.append(
+            Meeting(name, runways, spacing, is_certain, undecided, may_lead & undecided)
+        )
     settled = is_pair & (lag > given) & ~_follows_from_others(lag)
-    return Pairs(spacing, lag, settled, undecided, may_lead, may_overtake)
+    return Pairs(meetings, lag, settled, may_overtake, has_clash)
 
 
-def listed(mask: Mask) -> list[tuple[int, int]]:
+def _ways_to_meet(problem: Problem) -> Iterator[tuple[tuple[str, ...], Bools, Floats]]:
+    flights, group = np.arange(problem.size), problem.group
+    yield (), np.eye(problem.runways, dtype=bool), spacings(problem, flights[:, None], flights)
+    for link, table in enumerate(problem.between):
+        yield (f"link{link + 1}",), problem.link == link, table[group[:, None], group]
+
+
+def listed(mask: Bools) -> list[tuple[int, int]]:
     """Return the pairs that a mask holds."""
     return [(i, j) for i, j in np.argwhere(mask).tolist()]
 
@@ -84,7 +117,7 @@ def _precedence_lags(problem: Problem) -> Floats:
     return lag
 
 
-def _queue_orders(problem: Problem) -> tuple[Mask, Mask]:
+def _queue_orders(problem: Problem) -> tuple[Bools, Bools]:
     """Return the pairs that a shift limit holds in queue order, and those it lets change.
 
     Two flights that move K places toward each other pass only if they were under 2K apart.
@@ -96,7 +129,7 @@ def _queue_orders(problem: Problem) -> tuple[Mask, Mask]:
     return (behind > 0) & ~is_near, (behind > 0) & is_near
 
 
-def _follows_from_others(lag: Floats) -> Mask:
+def _follows_from_others(lag: Floats) -> Bools:
     """Return where the lags to and from a third flight add up to the pair's own.
 
     The third must lie between the two in one fixed order, so that no two rows excuse each other.
@@ -109,5 +142,5 @@ def _follows_from_others(lag: Floats) -> Mask:
         sums = ordered[:middle, middle, None] + ordered[middle, middle + 1 :]
         np.maximum(around, sums, out=around)
     place = np.argsort(order)
-    follows: Mask = (through >= ordered)[np.ix_(place, place)]
+    follows: Bools = (through >= ordered)[np.ix_(place, place)]
     return follows

@@ -1,6 +1,5 @@
 """Solves the model, and believes of HiGHS's answer only what holds up."""
 
-from runway_mip._arrays.evaluation import start_order
 from runway_mip._model.build import build_model
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.highs import Outcome, Solver
@@ -9,7 +8,6 @@ from runway_mip._model.variables import Model
 from runway_mip._model.warm_start import get_plan, set_plan
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 from runway_mip._progress.search import Search
-from runway_mip_heuristics.timing import time_order
 
 # A plan this much cheaper narrows the windows enough to pay for building the model again.
 REBUILD_BELOW = 0.5
@@ -35,8 +33,8 @@ def run_round(search: Search, form: Formulation, tolerance: float) -> bool:
 
     def on_bound(bound: float) -> bool:
         # Only a finished round may close the search, once its answer has been looked at.
-        if is_trusted and 0 < bound < search.cost * (1 - 2 * CLOSED_GAP):
-            search.prove(bound - MARGIN * form.unit)
+        if is_trusted and 0 < bound < search.cost:
+            search.prove(min(bound - MARGIN * form.unit, search.cost * (1 - 2 * CLOSED_GAP)))
         return search.should_stop() or (is_outdated() and not form.textbook)
 
     outcome = solver.solve(lambda: _offer(search, form, model, solver), on_bound)
@@ -62,11 +60,7 @@ def _offer(search: Search, form: Formulation, model: Model, solver: Solver) -> N
     claimed = model.total_cost() * (1 + CLOSED_GAP / 2)
     if search.cost <= claimed:
         return
-    found = get_plan(model, form)
-    order = start_order(search.problem, found.start)
-    timed = time_order(search.problem, order, found.runway, search.seconds_left())
-    if timed is not None:
-        search.offer(timed)
+    search.offer_retimed(get_plan(model, form))
     # Flights that start together may be spaced by no single order; the binaries say it all.
     if search.cost > claimed and solver.retime():
         search.offer(get_plan(model, form))

@@ -7,6 +7,7 @@ it has called feasible models infeasible, and dear schedules optimal.
 import math
 from dataclasses import replace
 
+from runway_mip._arrays.problem import longest_spacings
 from runway_mip._model.formulation import Formulation, Piece
 
 # What the best plan should cost in the model's unit: the most, and the least that steep rates
@@ -27,7 +28,7 @@ def scaled(form: Formulation, cost: float) -> Formulation:
     """
     rate = form.steepest_rate
     if cost == math.inf:
-        cost = form.lone_cost.sum() + rate * max(1.0, form.pairs.spacing.sum(axis=0).max())
+        cost = form.lone_cost.sum() + rate * max(1.0, longest_spacings(form.problem).sum())
     for_rates = min(2 * rate / LARGEST_COST_COEFFICIENT, cost / LEAST_SCALED_COST)
     wanted = max(cost / MOST_SCALED_COST, for_rates)
     # Scaling by a power of two rounds nothing.

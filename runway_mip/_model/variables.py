@@ -1,17 +1,23 @@
 """The model's variables. The thesis's t, c and δ are `start`, `cost` and `leads`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyomo.core as pyo
 
 from runway_mip._model.formulation import Formulation
-from runway_mip._model.pairs import listed
+from runway_mip._model.pairs import Meeting, listed
 
 # Pyomo has no type annotations.
 Model = Any
 # A family of constraints yields each row's index and its inequality or equation.
 Rows = Iterator[tuple[Any, Any]]
+
+
+def leaders(model: Model, ways: Iterable[Meeting], i: int, j: int) -> list[Any]:
+    """Return the binaries that say that one of the two flights leads the other in such a way."""
+    pairs = (i, j), (j, i)
+    return [model.leads[*pair, *way.name] for way in ways for pair in pairs if way.may_lead[pair]]
 
 
 def add_variables(model: Model, form: Formulation) -> None:
@@ -27,10 +33,15 @@ def add_variables(model: Model, form: Formulation) -> None:
     )
     model.cost = pyo.Var(flights, bounds=lambda _, i: (least_cost[i], None))
 
-    # Flight i leads flight j on a runway that they share.
-    model.leads = pyo.Var(listed(form.pairs.may_lead), within=pyo.Binary)
-    # Flight i uses the runway.
-    model.uses = pyo.Var(flights, form.runways, within=pyo.Binary)
+    # Flight i leads flight j on a runway that they share or, if it is named, across a link.
+    orders = [(*pair, *way.name) for way in form.pairs.meetings for pair in listed(way.may_lead)]
+    model.orders = pyo.Set(initialize=orders, dimen=None)
+    model.leads = pyo.Var(model.orders, within=pyo.Binary)
+    # Flight i uses the runway, which it is allowed to.
+    allowed = listed(form.problem.allowed) if form.runways else []
+    model.uses = pyo.Var([(i, form.runways[runway]) for i, runway in allowed], within=pyo.Binary)
+    # Flight i starts after the closure.
+    model.waits = pyo.Var(list(form.closures), within=pyo.Binary)
     # Flight i is overtaken by j, which is behind it in the queue.
     model.overtaken = pyo.Var(listed(form.pairs.may_overtake), within=pyo.Binary)
 

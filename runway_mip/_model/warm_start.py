@@ -5,6 +5,7 @@ import numpy as np
 from runway_mip._arrays.evaluation import flight_costs, start_order
 from runway_mip._arrays.problem import Floats, Ints, Plan
 from runway_mip._model.formulation import Formulation, Piece
+from runway_mip._model.pairs import listed
 from runway_mip._model.variables import Model
 from runway_mip._problem.tolerances import TOLERANCE
 
@@ -16,14 +17,21 @@ def set_plan(model: Model, form: Formulation, plan: Plan) -> None:
     runway = _number_by_first_use(form, runway)
     cost = flight_costs(form.problem, start) / form.unit
     place = np.argsort(start_order(form.problem, start))
-    slack = start - start[:, None] - form.pairs.spacing
-    # Where neither has more to spare, the lower number leads.
-    leads = (runway[:, None] == runway) & ((slack > slack.T) | np.triu(slack == slack.T))
 
-    values = [(model.start, start), (model.cost, cost), (model.leads, leads)]
+    values = [(model.start, start), (model.cost, cost)]
     for variables, array in (*values, (model.overtaken, place[:, None] > place)):
         for index, variable in variables.items():
             variable.set_value(float(array[index]), skip_validation=True)
+    for way in form.pairs.meetings:
+        slack = start - start[:, None] - way.spacing
+        # Where neither has more to spare, the lower number leads.
+        leads = way.runways[runway[:, None], runway] & (
+            (slack > slack.T) | np.triu(slack == slack.T)
+        )
+        for pair in listed(way.may_lead):
+            model.leads[*pair, *way.name].set_value(int(leads[pair]))
+    for (i, name), closure in form.closures.items():
+        model.waits[i, name].set_value(int(start[i] >= closure.first_after - TOLERANCE))
     for (i, name), variable in model.uses.items():
         variable.set_value(int(name == form.runways[runway[i]]))
     for i in form.jumping:
@@ -57,8 +65,13 @@ def _obey_dominance(form: Formulation, plan: Plan) -> tuple[Ints, Floats]:
 
 
 def _number_by_first_use(form: Formulation, runway: Ints) -> Ints:
+    """Renumber each set of alike runways among themselves."""
+    number = np.arange(form.problem.runways)
     in_order_of_use = list(dict.fromkeys(runway[form.by_ideal_start].tolist()))
-    return np.array([in_order_of_use.index(old) for old in runway.tolist()])
+    for first in np.unique(form.alike):
+        used = [old for old in in_order_of_use if form.alike[old] == first]
+        number[used] = np.flatnonzero(form.alike == first)[: len(used)]
+    return number[runway]
 
 
 def _band_at(pieces: dict[str, Piece], start: float) -> tuple[str, float]:

@@ -45,6 +45,14 @@ def test_the_optimum_is_that_of_brute_force(seed):
     assert costs == pytest.approx([optimum] * 3, abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_the_optimum_of_a_layout_is_that_of_brute_force(seed):
+    rules = random_rules(seed // 2) if seed % 2 else ()
+    instance = random_instance(seed, flights=4, runways=1 + seed % 3, rules=rules, layout=True)
+    costs = [proven_cost(to_problem(instance), start) for start in STARTS]
+    assert costs == pytest.approx([brute_force(instance)] * 3, abs=1e-6)
+
+
 @pytest.mark.parametrize("factor", [1e-12, 1e11])
 @pytest.mark.parametrize("seed", range(20))
 def test_the_size_of_the_rates_changes_nothing(seed, factor):

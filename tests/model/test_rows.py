@@ -9,9 +9,9 @@ import pytest
 
 from runway_mip import Flight, Instance
 from runway_mip._arrays.evaluation import flight_costs, is_feasible, plan_cost
-from runway_mip._arrays.problem import Plan
 from runway_mip._model import highs
 from runway_mip._model.build import build_model
+from runway_mip._model.constraints import before_closure
 from runway_mip._model.cuts import CUTS, forced_extra_costs
 from runway_mip._model.formulation import formulate
 from runway_mip._model.pairs import listed
@@ -24,15 +24,16 @@ from tests.random_instances import random_instance, random_rules
 
 def drawn(seed, runways=None):
     rules = random_rules(seed // 2) if seed % 2 else ()
-    return to_problem(random_instance(seed, flights=6, runways=runways, rules=rules))
+    instance = random_instance(seed, flights=6, runways=runways, rules=rules, layout=seed % 3 == 2)
+    return to_problem(instance)
 
 
 def feasible_plans(problem, seed, most):
     """Return plans in rough queue order on random runways, each timed optimally."""
-    rng = np.random.default_rng(seed)
+    rng, allowed = np.random.default_rng(seed), problem.allowed
     orders = (np.argsort(problem.rank + rng.uniform(0, 4, problem.size)) for _ in range(30))
     timed = (
-        time_order(problem, order, rng.integers(problem.runways, size=problem.size))
+        time_order(problem, order, np.argmax(rng.random(allowed.shape) * allowed, axis=1))
         for order in orders
     )
     return list(itertools.islice((p for p in timed if p and is_feasible(problem, p)), most))
@@ -44,7 +45,7 @@ def broken_rows(model):
 
 
 def test_every_plan_fits_the_model_built_around_it():
-    cut_rows = dict.fromkeys((cut.__name__ for cut in CUTS), 0)
+    cut_rows = dict.fromkeys((family.__name__ for family in (*CUTS, before_closure)), 0)
     for seed in range(120):
         problem = drawn(seed)
         for plan in feasible_plans(problem, seed, 3):
@@ -57,26 +58,28 @@ def test_every_plan_fits_the_model_built_around_it():
             assert is_feasible(problem, get_plan(model, form)), seed
             for name in cut_rows:
                 cut_rows[name] += len(model.component(name))
-    assert min(cut_rows.values()) > 100
+    assert min(cut_rows.values()) > 50
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_two_starts_cost_less_than_the_pair_cut_says(seed):
     form = formulate(drawn(seed), math.inf, textbook=True)
-    problem, extra = form.problem, forced_extra_costs(form)
+    problem = form.problem
     grid = np.linspace(problem.release, np.maximum(problem.release, problem.latest), 200)
     above_lone = np.array([flight_costs(problem, start) for start in grid]) - form.lone_cost
-    for i, j in listed(form.pairs.may_lead):
-        spaced = grid[:, j] - grid[:, i, None] >= form.pairs.spacing[i, j]
-        together = above_lone[:, i, None] + above_lone[:, j]
-        assert together[spaced].min(initial=math.inf) >= extra[i, j] - 1e-6
+    for way in form.pairs.meetings:
+        extra = forced_extra_costs(form, way)
+        for i, j in listed(way.may_lead):
+            spaced = grid[:, j] - grid[:, i, None] >= way.spacing[i, j]
+            together = above_lone[:, i, None] + above_lone[:, j]
+            assert together[spaced].min(initial=math.inf) >= extra[i, j] - 1e-6
 
 
 def test_the_pair_cut_tells_early_rates_from_late():
     first = Flight("a", (14, 14), duration=4, early=[(0, 1)], late=[(0, 7)])
     second = Flight("b", (14, 14), duration=4, early=[(0, 5)], late=[(0, 3)])
     form = formulate(to_problem(Instance([first, second])), math.inf, textbook=True)
-    assert forced_extra_costs(form).tolist() == [[0, 4 * 1], [4 * 5, 0]]
+    assert forced_extra_costs(form, form.pairs.meetings[0]).tolist() == [[0, 4 * 1], [4 * 5, 0]]
 
 
 def test_hard_windows_sort_pairs_into_w_v_and_u():
@@ -87,7 +90,7 @@ def test_hard_windows_sort_pairs_into_w_v_and_u():
     ]
     pairs = formulate(to_problem(Instance(flights)), math.inf, textbook=True).pairs
     assert listed(pairs.settled) == [(0, 1), (0, 2)]
-    assert listed(pairs.may_lead) == [(1, 2), (2, 1)]
+    assert listed(pairs.meetings[0].may_lead) == [(1, 2), (2, 1)]
     assert -pairs.lag[1, 2] == 7 - 2
 
 
@@ -99,9 +102,8 @@ def test_highs_accepts_the_warm_start(runways, monkeypatch):
     for seed in range(25):
         problem = drawn(seed, runways)
         for plan in feasible_plans(problem, seed, 1):
-            plan = Plan(runways - 1 - plan.runway, plan.start)
             form = formulate(problem, plan_cost(problem, plan), textbook=False)
-            if form.pairs.may_lead.any():
+            if form.pairs.meetings[0].may_lead.any():
                 given, reported = first_solution(problem, form, plan)
                 assert reported == pytest.approx(given, abs=1e-6), seed
                 accepted += 1

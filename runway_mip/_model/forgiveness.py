@@ -1,0 +1,57 @@
+"""Gives the model what the checker forgives, so that none of its prices is higher.
+
+A start within `rounding` of its window is free, and one within TOLERANCE of the end of a banded
+cost's band is in that band. At a steep rate, charging for that hair would prove a wrong optimum.
+"""
+
+import numpy as np
+
+from runway_mip._arrays.problem import BASE, BEGINS, CLOSED_FROM, RATE, Floats, Problem
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
+
+# Four decimals, and seconds in minutes or hours; any fraction down to a twelfth.
+# Each tick is longer than TOLERANCE.
+_TICKS_PER_UNIT = (360_000, 277_200)
+
+
+def forgiving(problem: Problem) -> Problem:
+    """Return a problem that has every schedule of this one, at no more than the checker's price.
+
+    Times on a grid need no change, which spares the bound: some optimum starts on the grid too,
+    so it is either on a boundary or a whole tick from it.
+    """
+    if _is_on_a_grid(problem):
+        return problem
+    # A limit at a Unix time is off by half its last digit, and a chain of flights may need that.
+    hair, last_digit = problem.rounding, problem.rounding / 4
+    # Stopping just short of TOLERANCE keeps a start on the new boundary in the lower band.
+    stretch = TOLERANCE - hair - ROUNDING / 10 if problem.banded else 0.0
+    return problem._replace(
+        release=problem.release - last_digit,
+        latest=problem.latest + last_digit,
+        closures=problem.closures + np.array([0.0, last_digit, -last_digit]),
+        opens=problem.opens - hair,
+        closes=problem.closes + hair,
+        early=_stretched(problem.early, stretch),
+        late=_stretched(problem.late, stretch),
+    )
+
+
+def _stretched(curves: Floats, stretch: float) -> Floats:
+    """Begin each band but the first so much later, on the same straight line."""
+    curves = curves.copy()
+    curves[:, 1:, BEGINS] += stretch
+    curves[:, 1:, BASE] += stretch * curves[:, 1:, RATE]
+    return curves
+
+
+def _is_on_a_grid(problem: Problem) -> bool:
+    moments = (problem.release, problem.latest, problem.opens, problem.closes)
+    lengths = (problem.duration, problem.separation, problem.between, problem.arc_gap)
+    bends = (problem.early[:, :, BEGINS], problem.late[:, :, BEGINS])
+    parts = (*moments, problem.closures[:, CLOSED_FROM:], *lengths, *bends)
+    times = np.concatenate([part[np.isfinite(part)] for part in parts])
+    return any(
+        np.all(np.abs(times - np.rint(times * ticks) / ticks) <= ROUNDING / 100)
+        for ticks in _TICKS_PER_UNIT
+    )
