@@ -51,7 +51,8 @@ def run_method(
         result = conclude(instance, method, search)
         if result.status == "infeasible":
             result = _with_conflict(result, instance, search)
-    result = replace(result, seconds=time.monotonic() - began, progress=tuple(progress))
+    seconds = time.monotonic() - began
+    result = replace(result, seconds=seconds, progress=tuple(progress), _parts=tuple(search.parts))
     if options.cancelled.is_set():
         raise Interrupted(result)
     return result
