@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, as_pair, shown
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
@@ -25,8 +25,17 @@ class Band(NamedTuple):
     base: float
 
 
+class Spelt(tuple[Band, ...]):
+    """A curve spelt out band by band, for a cost that no list of ``[from, rate]`` gives.
+
+    Only re-planning makes one, and vouches that its rates never fall and that it never jumps down.
+    """
+
+
 def as_curve(value: object, what: str) -> Curve:
     """Return ``value`` as a curve: ``from`` rises from 0, and the rates never fall."""
+    if isinstance(value, Spelt):
+        return cast(Curve, value)
     if not isinstance(value, list | tuple) or not value:
         raise InputError(f"{what} must be a list of [from, rate] pairs, not {shown(value)}")
     if len(value) > MOST_BANDS:
@@ -48,6 +57,9 @@ def as_curve(value: object, what: str) -> Curve:
 
 def bands(curve: Curve, shape: CostShape) -> Iterator[Band]:
     """Yield the curve's straight pieces. Banded pieces jump; convex ones join up."""
+    if isinstance(curve, Spelt):
+        yield from cast(Spelt, curve)
+        return
     accrued = 0.0
     for index, (begins, rate) in enumerate(curve):
         ends = curve[index + 1][0] if index + 1 < len(curve) else math.inf
