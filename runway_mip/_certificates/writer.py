@@ -1,0 +1,171 @@
+"""Writes a certificate, by trying hints on the verifier itself until they serve.
+
+So a certificate claims only what the verifier has already shown once.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from runway_mip import _verifier as verifier
+from runway_mip._arrays.problem import Ints, restrict
+from runway_mip._certificates.coverage import exact_instance
+from runway_mip._certificates.hints import ascent_rounds, find_parts, needs_all_pairs
+from runway_mip._certificates.ticks import slots_on_ticks
+from runway_mip._files.text.json_text import json_text
+from runway_mip._problem.errors import InputError
+from runway_mip._problem.instance import Instance
+from runway_mip._problem.schedule import Schedule
+from runway_mip._progress.search import Part
+from runway_mip._solving.arrays import to_plan, to_problem
+
+# A programme this narrow is quicker than working out a bound for it.
+_PLAIN_WIDTH = 200
+_WIDENING = 3
+# How many early starts of one flight are tried at first and at last, where all pairs are spaced.
+_FEWEST_STARTS, _MOST_STARTS = 600, 40_000
+# A try this quick costs the verifier too little to be worth a better bound.
+_QUICK_SECONDS = 0.5
+
+
+@dataclass
+class _Block:
+    """Some flights, the best hints so far, and what they show in the verifier's units."""
+
+    flights: Ints
+    target: int
+    alone: int
+    shown: int
+    hints: dict[str, Any] | None = None
+
+
+class Writer:
+    """Holds a checked schedule, and the best hints found for it so far."""
+
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self.ran_out_of_time = False
+        self._deadline = math.inf
+        self._blocks: list[_Block] = []
+        self._exact = exact_instance(instance)
+        self._ids = [flight.id for flight in instance.flights]
+        self._problem, self._plan = to_problem(instance), to_plan(instance, schedule)
+        self._slots = slots_on_ticks(self._exact, schedule)
+        try:
+            self._costs = verifier.schedule_costs(self._exact, list(self._slots), lambda: None)
+        except verifier.RejectedError as error:
+            cause = "the schedule keeps the rules only within their tolerance"
+            raise InputError(f"{cause}: on exact times, {error}") from None
+        self._alone = {name: f.cost(f.ideal) for name, f in self._exact.flights.items()}
+
+    def find_hints(self, parts: Sequence[Part] = (), seconds: float = math.inf) -> None:
+        """Raise the bound for at most so long, in the solver's blocks if it gave any."""
+        self._deadline = time.monotonic() + seconds
+        self._blocks = list(self._cut(parts))
+        # Each block gets a turn before any gets another, so a hard one starves no other.
+        turns = [self._improve(block) for block in self._blocks]
+        try:
+            while turns:
+                turns = [turn for turn in turns if next(turn, False)]
+        except TimeoutError:
+            self.ran_out_of_time = True
+
+    def certificate(self) -> dict[str, Any]:
+        """Return the JSON object of the certificate."""
+        bound = sum(self._alone.values()) + sum(block.shown - block.alone for block in self._blocks)
+        exact = self._exact
+        return {
+            "format": verifier.FORMAT,
+            "runways": exact.runways,
+            "cost": float(sum(self._costs.values()) * exact.unit),
+            "bound": verifier.float_below(bound * exact.unit),
+            "schedule": [
+                {"id": name, "runway": runway, "start": float(start * exact.tick)}
+                for name, runway, start in self._slots
+            ],
+            "blocks": [block.hints for block in self._blocks if block.hints],
+        }
+
+    def _cut(self, parts: Sequence[Part]) -> Iterator[_Block]:
+        """Yield the blocks that cost more than their flights do alone, small enough to verify."""
+        if self._costs == self._alone:
+            return
+        for part in parts or find_parts(self._problem, self._plan, self._seconds_left() / 3):
+            count = math.ceil(len(part.flights) / verifier.MOST_BLOCK_FLIGHTS)
+            for flights in np.array_split(part.flights, count):
+                target = sum(self._costs[self._ids[j]] for j in flights)
+                alone = sum(self._alone[self._ids[j]] for j in flights)
+                if target > alone:
+                    yield _Block(flights, int(target), alone, shown=alone)
+
+    def _improve(self, block: _Block) -> Iterator[bool]:
+        """Try ever dearer hints, pausing after each, until the block is proven or none can help."""
+        problem = restrict(self._problem, block.flights)
+        cost = float(block.target * self._exact.unit)
+        ascent = ascent_rounds(problem, self._plan.start[block.flights], cost, self._seconds_left)
+        rounds: list[dict[str, Any]] = []
+        steps = self._steps(block) if needs_all_pairs(problem) else [0]
+        width = _PLAIN_WIDTH
+        while steps:
+            began = time.monotonic()
+            proof = self._try(block, rounds, width, steps[0])
+            if block.shown == block.target:
+                return
+            took = time.monotonic() - began
+            yield True
+            if not proof.lacked_width:
+                steps.pop(0)
+                continue
+            width *= _WIDENING if rounds else 1
+            began = time.monotonic()
+            # A slow programme needs a better bound more than it needs width.
+            for better in ascent:
+                rounds = [*rounds, better]
+                if took < _QUICK_SECONDS or time.monotonic() - began > took:
+                    break
+            width *= 1 if rounds else _WIDENING
+
+    def _steps(self, block: _Block) -> list[int]:
+        """Return the steps to try where all pairs count. One tick is exact, but may be too fine."""
+        flights = [self._exact.flights[self._ids[j]] for j in block.flights]
+        starts = verifier.affordable_starts(self._exact, flights, block.target) or []
+        early = max((f.ideal - own[0] for f, own in zip(flights, starts, strict=False)), default=0)
+        if early <= _FEWEST_STARTS:
+            return [1]
+        return [0, *sorted({-(-early // _FEWEST_STARTS), -(-early // _MOST_STARTS)}, reverse=True)]
+
+    def _try(
+        self, block: _Block, rounds: list[dict[str, Any]], width: int, step: int
+    ) -> verifier.Proof:
+        """Run the verifier on these hints, read as from a file, and keep them if they show more."""
+        entry: dict[str, Any] = {"flights": [self._ids[j] for j in block.flights], "width": width}
+        entry |= {"step": float(step * self._exact.tick)} if step else {}
+        entry |= {"rounds": rounds} if rounds else {}
+        hints = verifier.read_hints(self._exact, verifier.parse_json(json_text(entry)))
+        proof = verifier.prove_block(self._exact, hints, block.target, self._pulse)
+        import os
+
+        if os.environ.get("VDEBUG") and len(block.flights) >= int(os.environ["VDEBUG"]):
+            print(
+                f"{time.process_time():.1f}",
+                len(block.flights),
+                [round(r["cell"], 4) for r in rounds],
+                width,
+                step,
+                float((block.target - proof.shown) * self._exact.unit),
+                getattr(proof, "dtype", 0),
+                flush=True,
+            )
+        if proof.shown > block.shown:
+            block.hints, block.shown = entry, proof.shown
+        return proof
+
+    def _seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _pulse(self) -> None:
+        if self._seconds_left() < 0:
+            raise TimeoutError
