@@ -29,6 +29,8 @@ from numpy.typing import NDArray
 Exact = int | Fraction
 # Times and indices are int64. So are costs, unless `Proof` finds that they need Python's integers.
 Array = NDArray[Any]
+# A flight's id, its runway, and its start in ticks.
+Slot = tuple[str, int, Exact]
 # Called often, to show progress and to raise TimeoutError.
 Pulse = Callable[[], None]
 
@@ -74,9 +76,10 @@ def parse_json(text: str) -> dict[str, Any]:
         return {key: value for key, value in pairs if value is not None}
 
     try:
-        return typed(json.loads(text, parse_float=Decimal, object_pairs_hook=as_object), dict, "it")
+        document = json.loads(text, parse_float=Decimal, object_pairs_hook=as_object)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise BadInputError(f"not valid JSON: {error}") from None
+    return dict(typed(document, dict, "the file"))
 
 
 def require(condition: object, complaint: str) -> None:
@@ -113,7 +116,7 @@ def meant(value: Any, what: str, least: Exact = -NEVER) -> Exact:
     if 10**9 % number.denominator == 0:
         return number
     simple = Fraction(number).limit_denominator(10**6)
-    return simple if abs(simple - number) * 10**13 <= abs(number) else number
+    return simple if abs(simple - number) * 10**13 <= abs(Fraction(number)) else number
 
 
 class Flight(NamedTuple):
@@ -229,8 +232,8 @@ def _from_or_library(text: str) -> dict[str, Any]:
     for name, at in zip(names, range(2, len(numbers), 6 + count), strict=True):
         _, earliest, target, latest, early, late = numbers[at : at + 6]
         limits = {"release": earliest, "window": [target, target], "deadline": latest}
-        flights.append({"id": name, "class": name, "early": [[0, early]], "late": [[0, late]]})
-        flights[-1].update(limits)
+        costs = {"early": [[0, early]], "late": [[0, late]]}
+        flights.append({"id": name, "class": name, **limits, **costs})
         table[name] = dict(zip(names, numbers[at + 6 : at + 6 + count], strict=True))
     return {"flights": flights, "separation": table}
 
@@ -289,7 +292,7 @@ class Hints(NamedTuple):
     """
 
     flights: list[str]
-    rounds: list[tuple[int, list[Exact]]]
+    rounds: list[tuple[int, list[Fraction]]]
     width: int
     step: int
 
@@ -298,16 +301,15 @@ def read_hints(instance: Instance, entry: Any) -> Hints:
     """Return the hints in one of a certificate's blocks."""
 
     def ticks(length: Any, what: str) -> int:
-        return min(MOST_BLOCK_TICKS, max(1, round(exact(length, what, 0) / instance.tick)))
+        count = math.floor(exact(length, what, 0) / instance.tick + Fraction(1, 100))
+        return max(1, min(count, MOST_BLOCK_TICKS))
 
     names = typed(typed(entry, dict, "a block").get("flights"), list, "a block's flights")
-    rounds: list[tuple[int, list[Exact]]] = []
+    rounds = []
     for one in typed(entry.get("rounds", []), list, "rounds"):
         values = typed(typed(one, dict, "a round").get("multipliers"), list, "multipliers")
         require(len(values) == len(names), "a round must have one multiplier for each flight")
-        multipliers: list[Exact] = [
-            exact(value, "a multiplier") / instance.unit for value in values
-        ]
+        multipliers = [exact(value, "a multiplier") / instance.unit for value in values]
         rounds.append((ticks(one.get("cell"), "a cell"), multipliers))
     width = int(exact(entry.get("width", DEFAULT_WIDTH), "a width", least=0))
     step = ticks(entry["step"], "a step") if "step" in entry else 0
@@ -315,11 +317,11 @@ def read_hints(instance: Instance, entry: Any) -> Hints:
 
 
 class Certificate(NamedTuple):
-    """The claims, with each flight's id, runway and start in ticks; and the hints."""
+    """The claims, and the hints for each block."""
 
     cost: Exact
     bound: Exact
-    slots: list[tuple[str, int, Exact]]
+    slots: list[Slot]
     blocks: list[Hints]
 
 
@@ -328,11 +330,11 @@ def read_certificate(instance: Instance, text: str) -> Certificate:
     document = parse_json(text)
     number = typed(document.get("format"), int, "format")
     require(number == FORMAT, f"this verifier reads format {FORMAT}, not {number}")
-    slots = []
+    slots: list[Slot] = []
     for slot in typed(document.get("schedule"), list, "schedule"):
-        start: Exact = exact(typed(slot, dict, "a slot").get("start"), "a start") / instance.tick
+        start = exact(typed(slot, dict, "a slot").get("start"), "a start") / instance.tick
         if abs(start - round(start)) * 2**51 <= abs(start):  # A tick, as a double prints it.
-            start = round(start)
+            start = Fraction(round(start))
         slots.append((name_of(slot.get("id")), typed(slot.get("runway"), int, "a runway"), start))
     blocks = typed(document.get("blocks", [{"flights": list(instance.flights)}]), list, "blocks")
     cost, bound = (exact(document.get(claim), claim) for claim in ("cost", "bound"))
@@ -342,9 +344,7 @@ def read_certificate(instance: Instance, text: str) -> Certificate:
 # The schedule -------------------------------------------------------------------------------------
 
 
-def schedule_costs(
-    instance: Instance, slots: list[tuple[str, int, Exact]], pulse: Pulse
-) -> dict[str, Exact]:
+def schedule_costs(instance: Instance, slots: list[Slot], pulse: Pulse) -> dict[str, Exact]:
     """Return each flight's cost in units, if the schedule keeps every rule exactly."""
     flights, listed = instance.flights, Counter(name for name, _, _ in slots)
     for name in [*flights, *listed]:
@@ -521,7 +521,7 @@ class Proof:
             starts = cheap_end.clip(begin, end).astype(self.dtype, copy=False)
             yield cells, base - self.multipliers[j] + slope * starts
 
-    def narrow(self, cell: int, multipliers: list[Exact]) -> None:
+    def narrow(self, cell: int, multipliers: list[Fraction]) -> None:
         """Raise the floor and narrow the limits by lemma 7, unless the grid is of no use."""
         steps, shape = self.table // cell, (len(self.table), self.span // cell + 1)
         if steps.min() == 0 or math.prod(shape) > MOST_ENTRIES:
@@ -709,7 +709,7 @@ class Programme:
             held = np.flatnonzero(before < limit[flights])
             caps = np.where(waiting[:, other], before[held, None], self.proof.span)
             latest[held] = np.minimum(latest[held], caps)
-        state, column = np.nonzero(latest.T >= soonest[flights])
+        state, column = np.nonzero(soonest[flights] <= latest.T)
         # A child is known by its waiting flights, of which only these can differ.
         varying = np.union1d(flights, np.flatnonzero(somewhere & ~everywhere))
         bits = np.packbits(waiting[:, varying], axis=1)[state]

@@ -146,19 +146,6 @@ class Writer:
         entry |= {"rounds": rounds} if rounds else {}
         hints = verifier.read_hints(self._exact, verifier.parse_json(json_text(entry)))
         proof = verifier.prove_block(self._exact, hints, block.target, self._pulse)
-        import os
-
-        if os.environ.get("VDEBUG") and len(block.flights) >= int(os.environ["VDEBUG"]):
-            print(
-                f"{time.process_time():.1f}",
-                len(block.flights),
-                [round(r["cell"], 4) for r in rounds],
-                width,
-                step,
-                float((block.target - proof.shown) * self._exact.unit),
-                getattr(proof, "dtype", 0),
-                flush=True,
-            )
         if proof.shown > block.shown:
             block.hints, block.shown = entry, proof.shown
         return proof

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -67,16 +68,20 @@ def prepare_certificate(args: argparse.Namespace, instance: Instance) -> None:
         exact_instance(instance)
 
 
-def save_certificate(args: argparse.Namespace, instance: Instance, result: Result) -> None:
+def save_certificate(
+    args: argparse.Namespace, instance: Instance, result: Result, *, is_interrupted: bool = False
+) -> None:
     """Write the certificate if one was asked for, and say if it shows less than the solver did."""
     if args.certificate is None:
         return
-    if result.schedule is None:
-        warn(args.certificate, "not written, since there is no schedule")
+    if result.schedule is None or is_interrupted:
+        cause = "the solve was interrupted" if is_interrupted else "there is no schedule"
+        warn(args.certificate, f"not written, since {cause}")
         return
     from runway_mip._certificates.writer import Writer
 
-    sys.stdout.flush()
+    with suppress(OSError):  # A closed pipe must not lose the certificate.
+        sys.stdout.flush()
     with located(args.certificate):
         writer = Writer(instance, result.schedule)
     try:
