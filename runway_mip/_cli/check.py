@@ -27,7 +27,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Return 1 if the schedule is broken."""
-    with warnings_held():
+    with warnings_held() as warnings:
         instance = named_instance(args)
         verdict = check(instance, read_schedule(args.schedule, instance))
     if args.json:
@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
             "cost": verdict.cost,
             "real_cost": verdict.real_cost,
             "violations": [asdict(violation) for violation in verdict.violations],
+            "warnings": warnings,
         }
         sys.stdout.write(json_text(document))
     else:

@@ -27,6 +27,7 @@ _FLIGHT_COLUMNS = (
     *("id", "operation", "airline", "class", "release", "duration"),
     *("window_start", "window_end", "deadline", "queued", "early", "late"),
 )
+_TELLTALE_COLUMNS = {"window_start", "window_end", "early", "late"}
 
 
 def to_frame(
@@ -34,7 +35,7 @@ def to_frame(
 ) -> pd.DataFrame:
     """Return a DataFrame with a row for each flight, which `read` or `read_schedule` takes back.
 
-    An instance's runways, curves, separation and rules travel in the frame's ``attrs``.
+    An instance's runways or layout, curves, separation and rules travel in the frame's ``attrs``.
 
     Parameters
     ----------
@@ -44,13 +45,15 @@ def to_frame(
     import pandas as pd
 
     if not isinstance(what, Instance):
-        rows = schedule_rows(schedule_in(what), instance)
-        return pd.DataFrame(rows, columns=list(schedule_columns(instance)))
+        schedule = schedule_in(what)
+        rows = schedule_rows(schedule, instance)
+        return pd.DataFrame(rows, columns=list(schedule_columns(schedule, instance)))
     flights = [
         {**flight_fields(flight), "window_start": flight.window[0], "window_end": flight.window[1]}
         for flight in what.flights
     ]
-    frame = pd.DataFrame(flights, columns=list(_FLIGHT_COLUMNS))
+    used = [name for name in ("runways", "appears") if any(f[name] is not None for f in flights)]
+    frame = pd.DataFrame(flights, columns=[*_FLIGHT_COLUMNS, *used])
     frame = frame.astype({"deadline": float, "queued": float})
     # As text, because pandas makes a deep copy of attrs in every operation.
     frame.attrs[_ATTRS_KEY] = json.dumps(settings_to_json(what))
@@ -61,6 +64,11 @@ def frame_settings(frame: pd.DataFrame) -> dict[str, Any]:
     """Return the arguments of the instance that `to_frame` made the frame from, if it did."""
     stored = parse_json(frame.attrs.get(_ATTRS_KEY, "{}"))
     return settings_from_json(stored) if isinstance(stored, dict) else {}
+
+
+def has_lost_settings(frame: pd.DataFrame) -> bool:
+    """Say whether `to_frame` seems to have made the frame, although its ``attrs`` are gone."""
+    return _ATTRS_KEY not in frame.attrs and set(frame.columns) >= _TELLTALE_COLUMNS
 
 
 def frame_table(frame: pd.DataFrame) -> Table:

@@ -34,8 +34,9 @@ def write(
     if suffix == ".json" and isinstance(what, Result):
         write_text(path, json_text(result_to_json(what, instance)))
         return
-    rows = schedule_rows(schedule_in(what), instance)
-    grid = [schedule_columns(instance), *(row.values() for row in rows)]
+    schedule = schedule_in(what)
+    rows = schedule_rows(schedule, instance)
+    grid = [schedule_columns(schedule, instance), *(row.values() for row in rows)]
     if suffix == ".json":
         write_text(path, json_text({"format": FORMAT, "schedule": rows}))
     elif suffix == ".xlsx":

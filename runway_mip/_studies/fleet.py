@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from runway_mip._files.wake.faa import faa_flights, faa_table
+from runway_mip._files.wake.class_names import ClassNames
+from runway_mip._files.wake.faa import faa_table
 from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.flight import OPERATIONS, Flight
 from runway_mip._problem.layout import Layout, may_use
@@ -76,8 +77,8 @@ def _faa(operation: Operation, weights: Sequence[float]) -> _ClassShares:
     shares = as_shares(weights, "the shares of the weight classes")
     if len(shares) != len(WEIGHTS):
         raise InputError(f"the weight classes need three shares: {', '.join(WEIGHTS)}")
-    flights = faa_flights(tuple(_example(operation, weight) for weight in WEIGHTS))
-    return {flight.flight_class: share for flight, share in zip(flights, shares, strict=True)}
+    names = ClassNames(faa_table("s"))
+    return {names.of_word(w, operation): share for w, share in zip(WEIGHTS, shares, strict=True)}
 
 
 def _served(layout: Layout | None, operation: Operation, shares: _ClassShares) -> _ClassShares:

@@ -16,7 +16,7 @@ CAUSES = {
     "cut-off.json": "line 1, column 52: the JSON is cut off",
     "cut-off.txt": "flight '2' of 2: the file is cut off",
     "dates-as-day-counts.csv": "row 2: target '45352.3333333333' looks like a spreadsheet's",
-    "day-or-month-first.csv": "row 2: flight 'A': target must be a number, HH:MM[:SS] or an ISO",
+    "day-or-month-first.csv": "--date-format dmy for 2024-02-01 or --date-format mdy for",
     "decimals-or-thousands.csv": "row 2: target '1.234' may have decimals or thousands",
     "falling-rates.json": "flight 'A': late: rates must not fall",
     "infinity.json": "flight 'A': deadline must be a finite number",

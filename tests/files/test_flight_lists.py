@@ -75,7 +75,10 @@ def test_windows_1252_may_hold_a_pair_of_bytes_that_passes_for_utf_8(tmp_path):
 
 def test_extra_columns_are_named_once(tmp_path, caplog):
     path = saved(tmp_path, "gate,id,target,,date\n4,A,1,x,today\n5,B,2,,today\n")
-    assert [flight.window for flight in read(path).flights] == [(1, 1), (2, 2)]
+    assert [flight.window for flight in read(path, defaults={"duration": 1}).flights] == [
+        (1, 1),
+        (2, 2),
+    ]
     assert caplog.messages == [f"{path}: ignored columns: 'gate', 'column 4', 'date'"]
 
 

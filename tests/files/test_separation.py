@@ -32,7 +32,7 @@ def test_a_weight_class_takes_its_row_from_the_operation():
 @pytest.mark.parametrize(
     ("kind", "cause"),
     [
-        (("super", "landing"), "class 'super'"),
+        (("jumbo", "landing"), "class 'jumbo'"),
         (("heavy", None), "class 'heavy' and no operation"),
         ((None, "landing"), "no class"),
     ],

@@ -69,7 +69,7 @@ def test_a_duration_may_be_a_length_of_time(tmp_path):
 def test_numbers_that_look_like_clock_times_get_a_warning(tmp_path, caplog):
     path = targets_file(tmp_path, *range(800, 830))
     assert targets_of(read(path, time_format="number"))[0] == 800
-    assert not caplog.messages
+    assert "HHMM" not in caplog.text
     assert targets_of(read(path))[0] == 800
     assert "look like HHMM" in caplog.text
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from runway_mip._files.formats.layout_json import layout_from_json, layout_to_json
+from runway_mip._files.layouts import equipped, names_only
 from runway_mip._files.text.json_text import (
     FORMAT,
     NEWEST_FORMAT,
@@ -16,7 +17,8 @@ from runway_mip._files.text.json_text import (
 )
 from runway_mip._files.text.messages import located
 from runway_mip._files.text.words import as_operation
-from runway_mip._files.wake.faa import faa_flights, faa_table
+from runway_mip._files.wake.classing import Fleet
+from runway_mip._files.wake.separation import BUILT_IN_TABLES, TableChoice
 from runway_mip._problem.clock import Clock
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.flight import Flight
@@ -42,10 +44,12 @@ def instance_from_json(document: object, name: str) -> Instance:
     refuse_too_many(len(entries))
     flights = tuple(_flight(entry, number) for number, entry in enumerate(entries, 1))
     settings = {"name": name, **settings_from_json(fields)}
-    if settings.get("separation") == "faa":
-        unit = Instance((), time_unit=settings.get("time_unit", "min")).time_unit
-        flights, settings["separation"] = faa_flights(flights), faa_table(unit)
-    instance = Instance(flights, **settings)
+    if (table := settings.get("separation")) in BUILT_IN_TABLES:
+        layout = settings.get("layout")
+        bare = {**settings, "separation": {}, "layout": layout and names_only(layout)}
+        instance = equipped(Instance(flights, **bare), TableChoice(table), Fleet(), layout)
+    else:
+        instance = Instance(flights, **settings)
     if instance.layout is not None and "runways" in settings:
         return with_runways(instance, settings["runways"])
     return instance

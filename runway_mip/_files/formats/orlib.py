@@ -9,7 +9,7 @@ import numpy as np
 
 from runway_mip._files.text.json_text import refuse_too_many
 from runway_mip._files.text.messages import located
-from runway_mip._problem.classes import merge_alike
+from runway_mip._files.wake.pairs import pair_classes
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
@@ -34,13 +34,8 @@ def instance_from_orlib(text: str, name: str) -> Instance:
             separations.append(_separations(words[len(_FIELDS) :], index))
     if (extra := next(tokens, None)) is not None:
         raise InputError(f"the header claims {count} aircraft, but {shown(extra)} follows the last")
-    labels, table = merge_alike(np.array(separations).reshape(count, count))
-    classes = [f"c{label + 1}" for label in range(len(table))]
-    flights = (_flight(index, row, classes[labels[index]]) for index, row in enumerate(rows))
-    separation = {
-        leader: dict(zip(classes, times, strict=True))
-        for leader, times in zip(classes, table.tolist(), strict=True)
-    }
+    classes, separation = pair_classes(np.array(separations).reshape(count, count))
+    flights = (_flight(index, row, classes[index]) for index, row in enumerate(rows))
     return Instance(tuple(flights), name=name, separation=separation, freeze=freeze)
 
 

@@ -1,11 +1,12 @@
 """Schedules and results to and from JSON and tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from runway_mip._files.tables.columns import (
-    Layout,
     Record,
+    Schema,
     missing_column,
     records,
     report_ignored,
@@ -30,24 +31,34 @@ from runway_mip._files.text.messages import located, suggestion, warn
 from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.errors import InputError, as_text, shown
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.layout import runway_index
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._solving.result import Result
 
 _NEEDED = ("id", "runway", "start")
 _COLUMNS = (*_NEEDED, "finish", "deviation", "cost")
+_STAND_INS = {"runway": "runway_name", "start": "start_time"}
 _CLOCK_COLUMNS = ("start_time", "finish_time")
 
-SCHEDULE_LAYOUT = Layout((*_COLUMNS, *_CLOCK_COLUMNS), {"flightid": "id", "pista": "runway"})
+SCHEDULE_SCHEMA = Schema(
+    (*_COLUMNS, *_CLOCK_COLUMNS, "runway_name"), {"flightid": "id", "pista": "runway"}
+)
 
 
-def schedule_columns(instance: Instance | None) -> tuple[str, ...]:
+def schedule_columns(schedule: Schedule, instance: Instance | None) -> tuple[str, ...]:
     """Return a written schedule's columns. Clock times come beside the exact numbers."""
-    return (*_COLUMNS, *_CLOCK_COLUMNS) if instance and instance.clock else _COLUMNS
+    has_names = (instance and instance.layout) or any(slot.runway_name for slot in schedule)
+    columns = (*_COLUMNS[:2], "runway_name", *_COLUMNS[2:]) if has_names else _COLUMNS
+    return (*columns, *_CLOCK_COLUMNS) if instance and instance.clock else columns
 
 
 def schedule_rows(schedule: Schedule, instance: Instance | None) -> list[dict[str, Any]]:
     """Return each slot's values by column."""
-    rows = [{name: getattr(slot, name) for name in _COLUMNS} for slot in schedule]
+    columns = [name for name in schedule_columns(schedule, instance) if name not in _CLOCK_COLUMNS]
+    rows = [{name: getattr(slot, name) for name in columns} for slot in schedule]
+    if names := _runway_names(instance):
+        for row in rows:
+            row["runway_name"] = names.get(row["runway"])
     if instance and instance.clock:
         for row in rows:
             for name in ("start", "finish"):
@@ -72,7 +83,9 @@ def result_to_json(result: Result, instance: Instance | None, **extras: object) 
     }
 
 
-def schedule_from_json(document: object, instance: Instance | None) -> Schedule:
+def schedule_from_json(
+    document: object, instance: Instance | None, source: str = "the schedule"
+) -> Schedule:
     """Read a list of slots, or an object that has one. Whatever else it says is not used."""
     refuse_newer_format(document)
     if isinstance(document, dict):
@@ -89,14 +102,14 @@ def schedule_from_json(document: object, instance: Instance | None) -> Schedule:
     for number, entry in enumerate(entries, 1):
         with located(f"entry {number} of the schedule"):
             slots.append(_json_slot(entry, starts))
-    return Schedule(tuple(slots))
+    return _named_as_in(instance, slots, source)
 
 
 def schedule_from_table(table: Table, instance: Instance | None, source: str) -> Schedule:
     """Read the id, runway and start of each row."""
-    columns = SCHEDULE_LAYOUT.find(table.header)
+    columns = SCHEDULE_SCHEMA.find(table.header)
     for name in _NEEDED:
-        if name not in columns and f"{name}_time" not in columns:
+        if name not in columns and _STAND_INS.get(name) not in columns:
             raise missing_column(name, table.header)
     rows = records(table, columns)
     numbers = (
@@ -106,7 +119,7 @@ def schedule_from_table(table: Table, instance: Instance | None, source: str) ->
         if name in cells
     )
     starts = _Starts(instance, decimal_mark(numbers, table.delimiter))
-    schedule = Schedule(tuple(_table_slot(record, starts) for record in rows))
+    schedule = _named_as_in(instance, [_table_slot(record, starts) for record in rows], source)
     report_ignored(source, unused_headers(table, columns))
     is_hhmm = instance and instance.clock and instance.clock.style == "hhmm"
     if is_hhmm and "start_time" not in columns:
@@ -166,23 +179,66 @@ class _Starts:
 def _json_slot(entry: object, starts: _Starts) -> Slot:
     if not isinstance(entry, dict):
         raise InputError(f"expected an object in braces, not {shown(entry)}")
-    _refuse_missing_keys(entry, _NEEDED)
+    name = as_name(entry.get("runway_name"))
+    _refuse_missing_keys(entry, [key for key in _NEEDED if key != "runway" or name is None])
     flight_id = as_text(as_name(entry["id"]), "id")
     cells = {
         key: as_cell(entry[key]) for key in ("start", "start_time") if entry.get(key) is not None
     }
-    return Slot(flight_id, entry["runway"], starts.read(flight_id, cells))
+    runway = _runway_number(entry.get("runway"), name, starts.instance)
+    name = name if isinstance(name, str) else None
+    return Slot(flight_id, runway, starts.read(flight_id, cells), runway_name=name)
 
 
 def _table_slot(record: Record, starts: _Starts) -> Slot:
     row, cells = record
     with located(f"row {row}"):
-        for name in ("id", "runway"):
-            if name not in cells:
-                raise InputError(f"{name} is blank")
+        if "id" not in cells:
+            raise InputError("id is blank")
         flight_id = cell_text(cells["id"])
-        runway: Any = number_in(cells["runway"], "runway", starts.reader.decimal)
-        return Slot(flight_id, runway, starts.read(flight_id, cells))
+        name = cell_text(cells.get("runway_name", "")) or None
+        given = cells.get("runway")
+        number = None if given is None else parse_number(given, starts.reader.decimal)
+        runway = _runway_number(given if number is None else number, name, starts.instance)
+        return Slot(flight_id, runway, starts.read(flight_id, cells), runway_name=name)
+
+
+def _runway_number(given: Any, name: Any, instance: Instance | None) -> Any:
+    """Return the runway's number. Under a layout, a name may stand in for it."""
+    if given is None and name is None:
+        raise InputError("runway is blank")
+    if given is not None and not isinstance(given, str):
+        return given
+    if instance is None or instance.layout is None:
+        raise InputError(
+            f"runway must be a number from 1, not {shown(given or name)}: "
+            "a name needs an instance with a layout"
+        )
+    return runway_index(instance.layout, given or name) + 1
+
+
+def _runway_names(instance: Instance | None) -> dict[int, str]:
+    runways = instance.layout.runways if instance and instance.layout else ()
+    return {number: runway.name for number, runway in enumerate(runways, 1)}
+
+
+def _named_as_in(instance: Instance | None, slots: list[Slot], source: str) -> Schedule:
+    """Return the schedule, after a warning if someone edited only a number or only a name."""
+    names = _runway_names(instance)
+    for slot in slots:
+        name = names.get(slot.runway)
+        # A spreadsheet drops the zero of 09.
+        if name and slot.runway_name and name.lstrip("0") != slot.runway_name.lstrip("0"):
+            warn(
+                source,
+                f"flight {shown(slot.id)} has runway_name {shown(slot.runway_name)}, but runway "
+                f"{slot.runway} is {shown(name)}: the numbers were used; "
+                "remove them to go by the names",
+            )
+            break
+    if names:
+        slots = [replace(slot, runway_name=names.get(slot.runway)) for slot in slots]
+    return Schedule(tuple(slots))
 
 
 def _refuse_missing_keys(found: dict[str, Any], needed: Sequence[str]) -> None:

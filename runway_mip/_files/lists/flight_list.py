@@ -2,34 +2,45 @@
 
 import difflib
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
 
+from runway_mip._files.lists.date_column import dates_matter, on_their_days
+from runway_mip._files.lists.flight_row import flight_in
+from runway_mip._files.lists.list_clock import doubt_numbers, list_clock, refuse_durations_in_days
 from runway_mip._files.lists.list_options import (
     DECIMAL_MARKS,
     FIELDS,
     NUMBER_FIELDS,
+    PAIRS,
     TIME_FIELDS,
     ListOptions,
 )
 from runway_mip._files.lists.midnight import refuse_doubtful_days
+from runway_mip._files.lists.missing import without_marks, without_missing
+from runway_mip._files.lists.pair_columns import pair_columns, with_pairs
+from runway_mip._files.lists.spellings import with_plain_times, without_currency
 from runway_mip._files.tables.columns import (
-    Layout,
+    Columns,
     Record,
+    Schema,
+    entries,
     missing_column,
     records,
     report_ignored,
+    unused_columns,
     unused_headers,
 )
-from runway_mip._files.tables.numbers import Entry, decimal_mark, number_in, parse_number
+from runway_mip._files.tables.numbers import decimal_mark, parse_number
 from runway_mip._files.tables.table import Cell, Table, as_cell, cell_text
-from runway_mip._files.tables.times import TimeReader, clock_of, look_like_days, look_like_hhmm
-from runway_mip._files.text.json_text import parse_json
-from runway_mip._files.text.messages import listed, located, warn
-from runway_mip._files.text.words import as_operation, plain
+from runway_mip._files.tables.times import TimeReader
+from runway_mip._files.text.messages import located
+from runway_mip._files.text.words import plain
+from runway_mip._files.wake.classing import Fleet
 from runway_mip._problem.clock import Clock
-from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
+from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.flight import Flight
+from runway_mip._problem.layout import Layout
+from runway_mip._problem.separation import Separation
 
 _SYNONYMS = {
     "flightid": "id",
@@ -38,48 +49,140 @@ _SYNONYMS = {
     "clase": "class",
     "duracion": "duration",
 }
-_TOTALS = {"total", "totals", "grand total", "subtotal"}
-_NO_VALUE = {"NA", "N/A", "#N/A", "NULL"}
+# Each of these is read only where it makes a difference, and is otherwise just another column.
+_OPTIONAL_HEADERS = {
+    "date": ("date", "flightdate", "fldate", "fecha"),
+    "type": ("aircrafttype", "actype", "icaotype", "typecode", "type", "tipo"),
+    "runways": ("runways",),
+    "appears": ("appears",),
+}
 # Ignoring one of these columns for a slip in its header would change the answer.
 _COSTLY_TO_MISS = ("release", "deadline", "duration", "queued", "early_cost", "late_cost")
-# By chance, this many different numbers all pass for HHMM once in 27,000 tables.
-_ENOUGH_FOR_HHMM = 20
 
 
-def flight_layout(options: ListOptions) -> Layout:
-    """Return the layout of a flight list. A header may name the unit, as in "release (min)"."""
-    units = {plain(name + options.time_unit): name for name in (*TIME_FIELDS, "duration")}
-    return Layout(FIELDS, {**_SYNONYMS, **units}, options.columns)
+@dataclass(frozen=True)
+class FlightList:
+    """What a table held.
+
+    Attributes
+    ----------
+    rows
+        Each flight's cells, in the flights' order.
+    ignored
+        The cells of each column that holds no field, by its header.
+    """
+
+    flights: tuple[Flight, ...]
+    clock: Clock | None
+    separation: Separation
+    fleet: Fleet
+    rows: list[Record]
+    ignored: dict[str, list[Cell]]
 
 
-def flights_from_table(
-    table: Table, options: ListOptions, source: str
-) -> tuple[tuple[Flight, ...], Clock | None]:
-    """Return the table's flights, and the clock that their times were written in."""
-    columns = flight_layout(options).find(table.header)
-    ignored = unused_headers(table, columns)
+def flight_schema(options: ListOptions) -> Schema:
+    """Return the fields of a flight list. A header may name the unit, as in "release (min)"."""
+    units = {plain(name + options.unit): name for name in (*TIME_FIELDS, "duration")}
+    fields = [name for name in FIELDS if name not in _OPTIONAL_HEADERS]
+    chosen = {name: header for name, header in options.columns.items() if name != PAIRS}
+    return Schema(fields, {**_SYNONYMS, **units}, chosen)
+
+
+def flight_list(
+    table: Table,
+    options: ListOptions,
+    source: str,
+    *,
+    layout: Layout | None,
+    needs_classes: bool,
+    is_ours: bool = False,
+) -> FlightList:
+    """Read the table's flights.
+
+    Parameters
+    ----------
+    layout, needs_classes
+        Only under a layout do ``runways`` count, and only under a separation table does ``type``.
+    is_ours
+        Whether `to_frame` made the table, so that its numbers are known to be numbers.
+    """
+    columns = flight_schema(options).find(table.header)
     _refuse_missing_columns({*columns, *options.defaults}, table.header)
-    _refuse_near_misses(ignored, {*columns, *options.columns})
-    defaults = {name: _default_cell(name, value) for name, value in options.defaults.items()}
-    filled = [Record(row, defaults | cells) for row, cells in records(table, columns)]
-    rows = _without_missing(filled, options, source)
-    decimal = DECIMAL_MARKS.get(options.decimal or "") or decimal_mark(
-        _entries(rows, NUMBER_FIELDS), table.delimiter
+    wanted = {"type": needs_classes, "runways": layout is not None}
+    columns |= _optional_columns(table, columns, options, wanted)
+    pairs = pair_columns(table.header, run) if (run := options.columns.get(PAIRS)) else None
+    if pairs:
+        columns.pop("class", None)
+    used = {**columns, PAIRS: list[int | None](pairs or ())}
+    _refuse_near_misses(unused_headers(table, used), {*columns, *options.columns})
+    rows, default_class = _filled_rows(table, columns, options, needs_classes)
+    is_dated = "date" in columns or "date" in options.defaults
+    rows = without_currency(without_missing(rows, options, source, is_dated=is_dated))
+    given_mark = DECIMAL_MARKS.get(options.decimal or "")
+    numbers = entries(rows, (*NUMBER_FIELDS, "appears"))
+    decimal = given_mark or decimal_mark(numbers, table.delimiter)
+    rows = with_plain_times(rows, options, decimal)
+    times = entries(rows, TIME_FIELDS)
+    clock = list_clock(times, options)
+    if options.time_format != "number" and not is_ours:
+        refuse_durations_in_days(entries(rows, ["duration"]))
+        if clock is None:
+            doubt_numbers(times, source)
+    if is_dated:
+        rows, clock = on_their_days(rows, clock, options, decimal, source)
+    elif clock is not None and clock.origin is None:
+        refuse_doubtful_days(times, options.day_start_seconds())
+    by_row = _flights(rows, TimeReader(clock, options.unit, decimal), layout)
+    flights, separation = (
+        with_pairs(by_row, table, pairs, given_mark) if pairs else (tuple(by_row.values()), {})
     )
-    clock = _clock(_entries(rows, TIME_FIELDS), options, source)
-    reader = TimeReader(clock, options.time_unit, decimal)
-    flights: dict[str, tuple[int, Flight]] = {}
+    report_ignored(source, unused_headers(table, used))
+    codes = {by_row[row].id: cell_text(cells["type"]) for row, cells in rows if "type" in cells}
+    kept = [row for row in table.rows if row.number in by_row]
+    ignored = {name: [row.cells[at] for row in kept] for at, name in unused_columns(table, used)}
+    return FlightList(flights, clock, separation, Fleet(codes, default_class), rows, ignored)
+
+
+def _optional_columns(
+    table: Table, columns: Columns, options: ListOptions, wanted: dict[str, bool]
+) -> Columns:
+    headers = [plain(text) for text in table.header]
+    found: Columns = {}
+    for name, words in _OPTIONAL_HEADERS.items():
+        places = [headers.index(word) for word in words if word in headers]
+        if places and name not in options.columns and wanted.get(name, True):
+            found[name] = [places[0]]
+    if "date" in found and not dates_matter(records(table, {**columns, **found}), options):
+        del found["date"]
+    if "appears" in found:
+        cells = (cells.get("appears", "") for _, cells in records(table, found))
+        if not any(letter.isdigit() for cell in cells for letter in str(cell)):
+            del found["appears"]
+    return found
+
+
+def _filled_rows(
+    table: Table, columns: Columns, options: ListOptions, needs_classes: bool
+) -> tuple[list[Record], str | None]:
+    """Return the rows with their defaults, and the class for flights whose type gives none."""
+    defaults = {name: _default_cell(name, value) for name, value in options.defaults.items()}
+    default_class = cell_text(defaults.pop("class", "")) if needs_classes else None
+    rows = [Record(row, defaults | without_marks(cells)) for row, cells in records(table, columns)]
+    return rows, default_class or None
+
+
+def _flights(rows: list[Record], reader: TimeReader, layout: Layout | None) -> dict[int, Flight]:
+    flights: dict[int, Flight] = {}
+    row_of: dict[str, int] = {}
     for row, cells in rows:
         with located(f"row {row}"):
-            flight = _flight(cells, reader)
-            if flight.id in flights:
+            flights[row] = flight = flight_in(cells, reader, layout)
+            if row_of.setdefault(flight.id, row) != row:
                 raise InputError(
-                    f"the id {shown(flight.id)} is repeated from row {flights[flight.id][0]} "
-                    "(--column id=HEADER+HEADER joins columns, and id=# numbers the rows)"
+                    f"the id {shown(flight.id)} is repeated from row {row_of[flight.id]} (--column "
+                    "id=HEADER+HEADER joins columns, and id=# numbers the rows)"
                 )
-        flights[flight.id] = row, flight
-    report_ignored(source, ignored)
-    return tuple(flight for _, flight in flights.values()), clock
+    return flights
 
 
 def _refuse_missing_columns(present: Collection[str], header: list[str]) -> None:
@@ -108,117 +211,3 @@ def _default_cell(name: str, value: object) -> Cell:
     # A default has a decimal point, whichever mark the table has.
     number = parse_number(cell) if name in NUMBER_FIELDS and "," not in str(cell) else None
     return cell if number is None else number
-
-
-def _entries(rows: list[Record], fields: Sequence[str]) -> list[Entry]:
-    return [
-        Entry(row, name, cells[name]) for row, cells in rows for name in fields if name in cells
-    ]
-
-
-def _without_missing(rows: list[Record], options: ListOptions, source: str) -> list[Record]:
-    """Refuse the rows that lack a value, such as cancelled flights, or else skip and count them."""
-    gaps = {row: gap for row, cells in rows if (gap := _missing_value(cells, options))}
-    if not gaps:
-        return rows
-    count = f"{len(gaps):,} row{'s' if len(gaps) > 1 else ''}"
-    if not options.skip_missing:
-        row, gap = next(iter(gaps.items()))
-        raise InputError(
-            f"row {row}: {gap}; give --skip-missing to leave out the {count} with a missing value"
-            + (f" ({listed(list(gaps), most=5)})" if len(gaps) > 1 else "")
-        )
-    warn(source, f"skipped {count} with a missing value: {listed(list(gaps), most=5)}")
-    return [record for record in rows if record.row not in gaps]
-
-
-def _missing_value(cells: dict[str, Cell], options: ListOptions) -> str | None:
-    for name in NUMBER_FIELDS:
-        if isinstance(cell := cells.get(name), str) and cell.upper() in _NO_VALUE:
-            return f"{name} is {shown(cell)}"
-    if "target" not in cells and not ("window_start" in cells and "window_end" in cells):
-        ends = [name for name in ("window_start", "window_end") if name not in cells]
-        return f"{ends[0] if len(ends) == 1 else 'the window or target'} is blank"
-    # Another program's export leaves a cancelled flight blank, and does not mean our default.
-    if options.columns.get("release") and "release" not in cells:
-        return "release is blank"
-    return None
-
-
-def _clock(times: list[Entry], options: ListOptions, source: str) -> Clock | None:
-    if options.time_format == "number":
-        return None
-    clock = Clock("hhmm") if options.time_format == "hhmm" else clock_of(times)
-    if clock is None:
-        _doubt_numbers(times, source)
-    elif clock.origin is None:
-        day_start = options.day_start_seconds()
-        refuse_doubtful_days(times, day_start)
-        return replace(clock, day_start=day_start or 0)
-    return clock
-
-
-def _doubt_numbers(times: list[Entry], source: str) -> None:
-    cells = [entry.cell for entry in times]
-    if look_like_days(cells):
-        raise InputError(
-            f"{times[0]} looks like a spreadsheet's count of days: format the column as a time, "
-            "or give --time-format number"
-        )
-    if not look_like_hhmm(cells):
-        return
-    fix = "give --time-format hhmm or --time-format number"
-    for entry in times:
-        if len(text := cell_text(entry.cell)) == 4 and text.isdigit() and text.startswith("0"):
-            raise InputError(f"{entry} may be a clock time or a number: {fix}")
-    if len(set(cells)) >= _ENOUGH_FOR_HHMM:
-        warn(source, f"the times were read as numbers, but look like HHMM: {fix}")
-
-
-def _flight(cells: dict[str, Cell], reader: TimeReader) -> Flight:
-    if "id" not in cells:
-        raise InputError("id is blank")
-    flight_id = cell_text(cells["id"])
-    if flight_id.casefold().rstrip(":") in _TOTALS:
-        raise InputError(f"{shown(flight_id)} looks like a row of totals, not a flight: remove it")
-    with located(f"flight {shown(flight_id)}"):
-        fields: dict[str, Any] = {
-            name: reader.time(cells[name], name) for name in TIME_FIELDS if name in cells
-        }
-        target = fields.pop("target", None)
-        window = fields.pop("window_start", target), fields.pop("window_end", target)
-        if target is not None and window != (target, target):
-            raise InputError(
-                "both a target and a window are given: ignore one, as with --column target="
-            )
-        if "duration" in cells:
-            fields["duration"] = reader.duration(cells["duration"])
-        if "operation" in cells:
-            fields["operation"] = as_operation(cells["operation"])
-        for side in ("early", "late"):
-            fields[side] = _curve(cells, side, reader.decimal)
-    for name, argument in (("airline", "airline"), ("class", "flight_class")):
-        if name in cells:
-            fields[argument] = cell_text(cells[name])
-    return Flight(flight_id, window, **fields)
-
-
-def _curve(cells: dict[str, Cell], side: str, decimal: str) -> object:
-    rate_field = f"{side}_cost"
-    if rate_field in cells and side in cells:
-        raise InputError(
-            f"both {side} and {rate_field} are given: ignore one, as with --column {side}="
-        )
-    if rate_field in cells:
-        rate = number_in(cells[rate_field], rate_field, decimal)
-        return ((0.0, as_number(rate, rate_field, least=0, largest=LARGEST_RATE)),)
-    if side not in cells:
-        return None
-    text = cell_text(cells[side])
-    if not text.startswith("["):
-        raise InputError(
-            f"{side} must be a curve such as [[0, 66], [60, 83]], not {shown(text)}; "
-            f"a single rate goes under {rate_field}"
-        )
-    with located(side):
-        return parse_json(text)

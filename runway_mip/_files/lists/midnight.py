@@ -11,6 +11,8 @@ from runway_mip._problem.errors import InputError, shown
 
 # A pause this long, and longer than the one over midnight, may be the real night.
 _SHORTEST_NIGHT = 3 * HOUR
+# A flight is seldom ready longer than this before it is due.
+PLAUSIBLY_EARLY = 3 * HOUR
 
 
 class _Time(NamedTuple):
@@ -37,14 +39,19 @@ def refuse_doubtful_days(entries: Sequence[Entry], day_start: int | None) -> Non
             )
 
 
+def releases_say_nothing(entries: Sequence[Entry]) -> bool:
+    """Say whether all releases are at midnight, which only says that flights may start any time."""
+    times = (parse_clock_time(e.cell, bare=True) for e in entries if e.field == "release")
+    return all(time.seconds == 0 for time in times if time)
+
+
 def _times(entries: Sequence[Entry], day_start: int) -> list[_Time]:
     times = []
     for entry in entries:
         if time := parse_clock_time(entry.cell, bare=True):
             is_next_day = not time.names_day and time.seconds < day_start
             times.append(_Time(time.seconds + is_next_day * DAY, time.names_day, entry))
-    # A whole column of releases at midnight only says that flights may start at any time.
-    if all(time.seconds == 0 for time in times if time.entry.field == "release"):
+    if day_start == 0 and releases_say_nothing(entries):
         return [time for time in times if time.entry.field != "release"]
     return times
 

@@ -1,15 +1,19 @@
 """Finds which columns of a table hold which fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from runway_mip._files.tables.numbers import Entry
 from runway_mip._files.tables.table import Cell, Row, Table, cell_text
 from runway_mip._files.text.messages import listed, suggestion, warn
 from runway_mip._files.text.words import plain
 from runway_mip._problem.errors import InputError, shown
 
 ROW_NUMBER = "#"
+
+# The columns of each field. None is the row's number.
+Columns = dict[str, list[int | None]]
 
 
 class Record(NamedTuple):
@@ -20,7 +24,7 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Schema:
     """The fields that a kind of table has.
 
     Attributes
@@ -43,8 +47,8 @@ class Layout:
         known = {*map(plain, [*self.fields, *parts]), *self.synonyms} - {""}
         return len(known & {plain(cell_text(cell)) for cell in rows[0].cells})
 
-    def find(self, header: list[str]) -> dict[str, list[int | None]]:
-        """Return the columns of each field that the table has. None is the row's number."""
+    def find(self, header: list[str]) -> Columns:
+        """Return the columns of each field that the table has."""
         found = {name: _chosen_columns(header, text) for name, text in self.chosen.items() if text}
         fields = {**self.synonyms, **{plain(name): name for name in self.fields}}
         for column, text in enumerate(header):
@@ -57,7 +61,7 @@ class Layout:
         return found
 
 
-def records(table: Table, columns: Mapping[str, list[int | None]]) -> list[Record]:
+def records(table: Table, columns: Columns) -> list[Record]:
     """Return each row's cells by field."""
     return [
         Record(
@@ -68,11 +72,33 @@ def records(table: Table, columns: Mapping[str, list[int | None]]) -> list[Recor
     ]
 
 
-def unused_headers(table: Table, columns: Mapping[str, list[int | None]]) -> list[str]:
+def entries(rows: Sequence[Record], fields: Sequence[str]) -> list[Entry]:
+    """Return the cells of these fields, row by row."""
+    return [
+        Entry(row, name, cells[name]) for row, cells in rows for name in fields if name in cells
+    ]
+
+
+def rewritten(
+    rows: Sequence[Record], fields: Sequence[str], rewrite: Callable[[Entry], Cell]
+) -> list[Record]:
+    """Return the rows with each cell of these fields rewritten."""
+    return [
+        Record(r.row, r.cells | {entry.field: rewrite(entry) for entry in entries([r], fields)})
+        for r in rows
+    ]
+
+
+def unused_headers(table: Table, columns: Columns) -> list[str]:
     """Return the names of the columns that hold something, but no field."""
+    return [name for _, name in unused_columns(table, columns)]
+
+
+def unused_columns(table: Table, columns: Columns) -> list[tuple[int, str]]:
+    """Return the places and the names of those columns."""
     used = {column for found in columns.values() for column in found}
     return [
-        text or f"column {column + 1}"
+        (column, text or f"column {column + 1}")
         for column, text in enumerate(table.header)
         if column not in used and (text or any(row.cells[column] != "" for row in table.rows))
     ]
@@ -91,14 +117,17 @@ def missing_column(what: str, header: list[str], fix: str = "") -> InputError:
 
 def _chosen_columns(header: list[str], text: str) -> list[int | None]:
     parts = [text] if text in header else [part.strip() for part in text.split("+")]
-    return [_column_named(header, part) for part in parts]
+    return [column_named(header, part) for part in parts]
 
 
-def _column_named(header: list[str], name: str) -> int | None:
+def column_named(header: list[str], name: str) -> int | None:
+    """Return the column with that header, or else at that position. None is the row's number."""
     exact = [column for column, text in enumerate(header) if text == name]
     alike = exact or [column for column, text in enumerate(header) if plain(text) == plain(name)]
     if len(alike) > 1:
         raise InputError(f"{len(alike)} columns are named {shown(name)}")
+    if not alike and name in map(str, range(1, len(header) + 1)):
+        return int(name) - 1
     if not alike and name != ROW_NUMBER:
         hint = suggestion(name, header) or f"; the header has {listed(header, 30)}"
         raise InputError(f"there is no column {shown(name)}{hint}")

@@ -22,6 +22,17 @@ LONGEST_LINE = 1_000_000
 Cell = str | float
 
 
+class Faulty(str):
+    """A cell that holds a spreadsheet's error, which matters only if its column is read."""
+
+    cause: str
+
+    def __new__(cls, text: str, cause: str) -> "Faulty":
+        cell = super().__new__(cls, text)
+        cell.cause = cause
+        return cell
+
+
 class Row(NamedTuple):
     """A row's cells, and its number as a spreadsheet shows it."""
 

@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from runway_mip._files.tables.dates import parse_dated
 from runway_mip._files.tables.numbers import Entry, number_in, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
@@ -16,9 +17,15 @@ from runway_mip._problem.instance import Instance
 _SECONDS = r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
 _DAYS = r" ?(?P<days>[-+]\d{1,3})?"
 _HALF = r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
-_COLON_TIME = re.compile(rf"(?P<hour>\d{{1,3}}):(?P<minute>[0-5]\d){_SECONDS}{_HALF}{_DAYS}", re.I)
+_COLON_TIME = re.compile(
+    rf"(?P<hour>\d{{1,3}})[:h](?P<minute>[0-5]\d){_SECONDS}{_HALF}{_DAYS}", re.I
+)
 _BARE_TIME = re.compile(rf"(?P<hour>[0-4]\d)(?P<minute>[0-5]\d){_SECONDS}{_DAYS}")
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d")
+_DOTTED_TIME = re.compile(r"([01]?\d|2[0-4])[.,]([0-5]\d)")
+_ZONE = re.compile(r"(.*?) ?(?:(z|utc|gmt)|(?:utc|gmt)?([-+]\d\d(?::?\d\d)?))?", re.I)
+# From 2001 to 2096, in seconds.
+_UNIX_TIMES = 1e9, 4e9
 # In days from 1900, as spreadsheets count.
 _YEAR_1990, _YEAR_2100 = 32_874, 73_051
 
@@ -58,6 +65,25 @@ def parse_date_time(cell: Cell) -> datetime | None:
         return datetime.fromisoformat(text.replace(" UTC", "Z"))
     except ValueError:
         return None
+
+
+def iso_text(day: date, time: str) -> str | None:
+    """Join a day and a time such as ``8:05 pm`` or ``0805 UTC``, if that is a time."""
+    zoned = _ZONE.fullmatch(time)
+    if zoned is None or len(zoned[1]) < 3:
+        return None
+    clock_time = parse_clock_time(undotted(zoned[1]), bare=True)
+    if clock_time is None:
+        return None
+    moment = datetime(day.year, day.month, day.day) + timedelta(seconds=clock_time.seconds)
+    return moment.isoformat() + ("Z" if zoned[2] else zoned[3] or "")
+
+
+def undotted(cell: Cell) -> Cell:
+    """Return ``08.55`` as ``08:55``. A workbook has it as a number, without its last zeros."""
+    text = cell if isinstance(cell, str) or round(cell, 2) != cell else f"{cell:.2f}"
+    match = _DOTTED_TIME.fullmatch(str(text))
+    return f"{match[1]}:{match[2]}" if match else cell
 
 
 def clock_of(entries: Sequence[Entry]) -> Clock | None:
@@ -115,7 +141,15 @@ def parse_time(instance: Instance, time: str | float, what: str) -> float:
     """Read a time as the instance writes them. A Python number is in the instance's unit."""
     if not isinstance(time, str):
         return as_number(time, what)
-    return as_number(TimeReader(instance.clock, instance.time_unit).time(time, what), what)
+    clock, unit = instance.clock, instance.time_unit
+    text = time.strip() if clock is None else undotted(time.strip())
+    if clock is not None and clock.origin is not None and parse_clock_time(text):
+        # A time of day needs no date where all flights are due on one.
+        if any(flight.window[0] * SECONDS_IN[unit] >= DAY for flight in instance.flights):
+            example = clock.show(0, unit)
+            raise InputError(f"{what} needs a date, as in {example}: the flights span several days")
+        clock = Clock("hh:mm")
+    return as_number(TimeReader(clock, unit).time(text, what), what)
 
 
 def _seconds_on(clock: Clock, cell: Cell, what: str) -> float:
@@ -129,6 +163,8 @@ def _seconds_on(clock: Clock, cell: Cell, what: str) -> float:
 
 def _seconds_since(origin: datetime, cell: Cell, what: str) -> float:
     moment = parse_date_time(cell)
+    if moment is None and (dated := parse_dated(cell)) and (day := dated.day(None)):
+        moment = parse_date_time(iso_text(day, dated.time) or "")
     if moment is None or bool(moment.tzinfo) != bool(origin.tzinfo):
         form = f"an ISO date-time {'with' if origin.tzinfo else 'without'} a time zone"
         raise InputError(f"{what} must be {form}, like the other times, not {shown(cell)}")
@@ -145,6 +181,18 @@ def look_like_days(cells: Sequence[Cell]) -> bool:
         and any(round(day, 6) != day for day in days)
         and max(days) - min(days) < 31
     )
+
+
+def look_like_unix(numbers: Sequence[float], per_second: int = 1) -> bool:
+    """Say whether these numbers, but for any zeros, are moments of this century since 1970."""
+    first, last = _UNIX_TIMES
+    return any(numbers) and all(first <= n / per_second < last for n in numbers if n)
+
+
+def look_dotted(cells: Sequence[Cell]) -> bool:
+    """Say whether these numbers could all be clock times with a point for their colon."""
+    is_typed_whole = all(isinstance(cell, float) and cell.is_integer() for cell in cells)
+    return not is_typed_whole and all(undotted(cell) != cell for cell in cells)
 
 
 def look_like_hhmm(cells: Sequence[Cell]) -> bool:

@@ -8,6 +8,17 @@ from runway_mip._problem.errors import InputError, shown
 
 _LANDINGS = {"landing", "arrival", "arr", "a", "aterrizaje", "llegada"}
 _TAKEOFFS = {"takeoff", "departure", "dep", "d", "despegue", "salida"}
+_NO_VALUE = {"NA", "N/A", "#N/A", "NULL", "\\N"}
+DASHES = "-\u2010\u2012–\u2014\u2015−"
+
+
+def is_no_value(cell: object) -> bool:
+    """Say whether a cell is what exports write for a missing value: ``NA``, or a dash."""
+    return (
+        isinstance(cell, str)
+        and cell != ""
+        and (cell.upper() in _NO_VALUE or not cell.strip(DASHES))
+    )
 
 
 def plain(text: str) -> str:

@@ -1,120 +1,137 @@
-"""Gives an instance a separation table: the FAA's, or a matrix from a file."""
+"""Gives an instance a separation table: a built-in one, or a matrix from a file."""
 
-from collections import Counter
-from collections.abc import Callable, Collection
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from runway_mip._files.reading import table_in
-from runway_mip._files.tables.columns import report_ignored, unused_headers
-from runway_mip._files.tables.numbers import Entry, decimal_mark, number_in, parse_number
-from runway_mip._files.tables.table import Row, Table, cell_text
-from runway_mip._files.text.content import load
-from runway_mip._files.text.messages import FilePath, as_path, located, warn
-from runway_mip._files.text.words import plain
-from runway_mip._files.wake.faa import with_faa_separation
+from runway_mip._files.text.messages import (
+    FilePath,
+    as_path,
+    listed,
+    located,
+    refuse_unknown,
+    warn,
+)
+from runway_mip._files.wake.aircraft import BUILT_IN, category_speeds, load_types
+from runway_mip._files.wake.class_names import in_classes_of
+from runway_mip._files.wake.classing import Fleet, classed
+from runway_mip._files.wake.cwt import KNOTS, cwt_table
+from runway_mip._files.wake.faa import faa_table
+from runway_mip._files.wake.matrix import ROW_ROLES, read_matrix, refuse_blanks
 from runway_mip._problem.errors import InputError, as_number, shown
+from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.separation import Separation
 
+BUILT_IN_TABLES = ("faa", "cwt")
 # No aircraft waits this many minutes behind another, but all wait this many seconds.
-_LOOKS_LIKE_SECONDS = 30
+LOOKS_LIKE_SECONDS = 30
 
 
-def with_separation(instance: Instance, table: FilePath) -> Instance:
-    """Return the instance with another separation table.
+@dataclass(frozen=True)
+class TableChoice:
+    """The arguments of `with_separation`, which describes them."""
+
+    table: FilePath
+    types: FilePath | None = None
+    minimum: float | None = None
+    rows: str | None = None
+
+    def __post_init__(self) -> None:
+        refuse_unknown([self.rows or "lead"], ROW_ROLES, "role of the rows")
+        if self.minimum is not None:
+            as_number(self.minimum, "the separation's minimum", least=0)
+        if self.built_in and (self.minimum is not None or self.rows):
+            raise InputError(
+                f"--separation-minimum and --separation-rows are not for {self.built_in}"
+            )
+
+    @property
+    def built_in(self) -> str | None:
+        """The name of the built-in table, unless the table is a file."""
+        name = self.table.lower() if isinstance(self.table, str) else None
+        return name if name in BUILT_IN_TABLES else None
+
+
+def table_choice(
+    table: FilePath | None, types: FilePath | None, minimum: float | None, rows: str | None
+) -> TableChoice | None:
+    """Return the choice, if a table was given."""
+    if table is None and (types, minimum, rows) != (None, None, None):
+        raise InputError("--types, --separation-minimum and --separation-rows need --separation")
+    return None if table is None else TableChoice(table, types, minimum, rows)
+
+
+def with_separation(
+    instance: Instance,
+    table: FilePath,
+    *,
+    types: FilePath | None = None,
+    minimum: float | None = None,
+    rows: Literal["lead", "follow"] | None = None,
+) -> Instance:
+    """Return the instance with another separation table, and its flights in that table's classes.
 
     Parameters
     ----------
     table
-        ``"faa"``, for the FAA's times by operation and weight class, which are for research and
-        not for operational use. Or the path of a matrix in CSV, TSV or xlsx, in the instance's
-        time unit, with a row for each leading class and a column for each following one.
+        ``"faa"``, for the FAA's times by operation and weight class, or ``"cwt"``, for its nine
+        consolidated categories. Both are for research and not for operational use. Or the path
+        of a matrix in CSV, TSV or xlsx, in the instance's time unit.
+    types
+        A table of aircraft types, for flights whose class is a type that is not built in.
+    minimum
+        The time for a matrix's blank cells.
+    rows
+        Whether a matrix's rows lead or follow. They lead, unless its corner says otherwise.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"with_separation needs an Instance, not {shown(instance)}")
-    if isinstance(table, str) and table.lower() == "faa":
-        return with_faa_separation(instance)
-    path = as_path(table)
+    return separated(instance, TableChoice(table, types, minimum, rows), Fleet())
+
+
+def separated(instance: Instance, choice: TableChoice, fleet: Fleet) -> Instance:
+    """Return the instance under the chosen table, with classes from the fleet where it has none."""
+    own_types = load_types(choice.types)
+    types, unit = {**BUILT_IN, **own_types}, instance.time_unit
+    if name := choice.built_in:
+        knots = {**KNOTS, **category_speeds(own_types)}
+        table = faa_table(unit) if name == "faa" else cwt_table(unit, knots)
+        return _under(instance, classed(instance.flights, table, name, types, fleet), table)
+    path = as_path(choice.table)
     classes = {flight.flight_class for flight in instance.flights if flight.flight_class}
     with located(path):
-        separation = _read_matrix(path, classes)
-        instance = replace(instance, separation=separation)
-    times = [time for row in separation.values() for time in row.values() if time > 0]
-    if instance.time_unit == "min" and min(times, default=0) >= _LOOKS_LIKE_SECONDS:
+        table = read_matrix(path, classes, choice.minimum, choice.rows)
+        flights = classed(instance.flights, table, str(path), types, fleet)
+        refuse_blanks(table, flights)
+        instance = _under(instance, flights, table)
+    times = [time for row in table.values() for time in row.values() if time > 0]
+    if unit == "min" and min(times, default=0) >= LOOKS_LIKE_SECONDS:
         warn(path, "the times look like seconds, but were read in minutes, the instance's unit")
     return instance
 
 
-def _read_matrix(path: Path, classes: Collection[str]) -> dict[str, dict[str, float]]:
-    content = load(path)
-    if content.format == "json":
-        raise InputError("a separation file is a matrix in CSV, TSV or xlsx, not JSON")
-    table = table_in(content, lambda rows: _label_column(rows)[0])
-    matches, label_column = _label_column([Row(0, list(table.header)), *table.rows])
-    if not matches:
-        raise InputError("the header must name the classes, and each row must start with one")
-    labels = [cell_text(row.cells[label_column]) for row in table.rows]
-    class_of = _class_finder(labels, classes)
-    columns = _follower_columns(table, label_column, class_of)
-    entries = [
-        [
-            Entry(row.number, name, row.cells[at])
-            for name, at in columns.items()
-            if row.cells[at] != ""
-        ]
-        for row in table.rows
-    ]
-    decimal = decimal_mark((entry for row in entries for entry in row), table.delimiter)
-    separation: dict[str, dict[str, float]] = {}
-    for row, label, times in zip(table.rows, labels, entries, strict=True):
-        with located(f"row {row.number}"):
-            leader = class_of(label)
-            if leader is None or leader in separation:
-                raise InputError(f"the class {shown(label)} is {'repeated' if label else 'blank'}")
-            separation[leader] = {entry.field: _time(entry, decimal) for entry in times}
-    used = {"": [label_column, *columns.values(), None]}
-    report_ignored(str(path), unused_headers(table, used))
-    return separation
+def built_in_name(instance: Instance) -> str | None:
+    """Return what reports call the instance's table, if it is a built-in one."""
+    if instance.separation == faa_table(instance.time_unit):
+        return "FAA"
+    # Its times depend on the speeds in a table of types.
+    return "FAA CWT" if instance.separation.keys() == cwt_table("s").keys() else None
 
 
-def _label_column(rows: list[Row]) -> tuple[int, int]:
-    """Return how many of the first row's names head the rows below, and in which column."""
-    header = [plain(cell_text(cell)) for cell in rows[0].cells]
-
-    def matches(column: int) -> int:
-        labels = {
-            plain(cell_text(row.cells[column])) for row in rows[1:] if len(row.cells) > column
-        }
-        return len((labels - {""}) & {*header[:column], *header[column + 1 :]})
-
-    # The labels are words, or else numbers in the first column that is filled.
-    filled = {at: cell for row in rows[1:2] for at, cell in enumerate(row.cells) if cell != ""}
-    words = [at for at, cell in filled.items() if parse_number(str(cell).replace(",", ".")) is None]
-    best = max([min(filled, default=0), *words[:8]], key=matches)
-    return matches(best), best
+def _under(instance: Instance, flights: tuple[Flight, ...], table: Separation) -> Instance:
+    layout = instance.layout and in_classes_of(instance.layout, table)
+    gone = {flight.flight_class for flight in instance.flights} - set(table)
+    # Between runways a missing class means no separation, so a renamed one must not stay behind.
+    for rule in layout.between if layout else ():
+        if lost := [name for name in classes_between(rule.separation) if name in gone]:
+            raise InputError(
+                f"the layout separates the class {listed(lost)}, which this table has not"
+            )
+    return replace(instance, flights=flights, separation=table, layout=layout)
 
 
-def _class_finder(labels: list[str], classes: Collection[str]) -> Callable[[str], str | None]:
-    """Return a function from a name, as typed, to the class as the flights spell it."""
-    spellings = {plain(name): name for name in (*labels, *sorted(classes)) if name}
-    # Classes that differ only in case or punctuation must be typed exactly.
-    alike = Counter(map(plain, labels))
-    exact = {*classes, *(label for label in labels if label and alike[plain(label)] > 1)}
-    return lambda name: name if name in exact else spellings.get(plain(name))
-
-
-def _follower_columns(
-    table: Table, label_column: int, class_of: Callable[[str], str | None]
-) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, text in enumerate(table.header):
-        if column != label_column and (follower := class_of(text)):
-            if follower in columns:
-                raise InputError(f"the class {shown(text)} is repeated in the header")
-            columns[follower] = column
-    return columns
-
-
-def _time(entry: Entry, decimal: str) -> float:
-    what = f"the time before {shown(entry.field)}"
-    return as_number(number_in(entry.cell, what, decimal), what, least=0)
+def classes_between(separation: float | Separation) -> list[str]:
+    """Return the classes and operations that a separation between two runways names."""
+    if isinstance(separation, float | int):
+        return []
+    return list(dict.fromkeys(name for key, row in separation.items() for name in (key, *row)))

@@ -1,0 +1,1 @@
+"""Looks at what was read, says what was understood, and warns where it makes no sense."""
