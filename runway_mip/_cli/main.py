@@ -11,12 +11,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from runway_mip._cli import bench, check, convert, export, report, shifts, simulate, solve, study
+from runway_mip._cli import (
+    bench,
+    check,
+    convert,
+    export,
+    report,
+    shifts,
+    simulate,
+    solve,
+    study,
+    verify,
+)
 from runway_mip._files.text.messages import LOG, printable
 from runway_mip._problem.errors import InputError
 from runway_mip._version import __version__
 
-COMMANDS = (solve, check, convert, export, bench, report, simulate, study, shifts)
+COMMANDS = (solve, check, verify, convert, export, bench, report, simulate, study, shifts)
 
 BAD_INPUT = 2
 # EX_SOFTWARE of sysexits.h. Python's own code for an uncaught error is 1, which means infeasible.

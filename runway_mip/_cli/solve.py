@@ -12,6 +12,7 @@ from runway_mip._cli.options import (
     named_instance,
     warnings_held,
 )
+from runway_mip._cli.verify import prepare_certificate, save_certificate
 from runway_mip._files.formats.schedules import result_to_json
 from runway_mip._files.reading import read_schedule
 from runway_mip._files.text.json_text import json_text
@@ -49,6 +50,7 @@ def add_parser(subparsers: Any) -> None:
     add("--all", action="store_true", help="print every flight")
     add("--output", metavar="FILE", help="save the schedule as .csv, .tsv, .json or .xlsx")
     add("--plot", metavar="FILE", help="draw the schedule beside FIFO, as .png, .svg or .pdf")
+    add("--certificate", metavar="FILE", help="save a proof that the command verify can check")
     add_instance_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -60,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
     with warnings_held():
         instance = named_instance(args)
         initial = None if args.initial is None else read_schedule(args.initial, instance)
+        prepare_certificate(args, instance)
     began = time.monotonic()
     try:
         with live_progress() as on_progress:
@@ -78,10 +81,14 @@ def run(args: argparse.Namespace) -> int:
         print("Interrupted: this is the best so far.", file=sys.stderr)
         if isinstance(interruption, Interrupted):
             _report(instance, interruption.result, args)
+            save_certificate(args, instance, interruption.result, is_interrupted=True)
         else:
             _report(instance, _nothing_yet(instance, args.method, time.monotonic() - began), args)
         raise
-    _report(instance, result, args)
+    try:
+        _report(instance, result, args)
+    finally:
+        save_certificate(args, instance, result)
     return 1 if result.schedule is None else 0
 
 
