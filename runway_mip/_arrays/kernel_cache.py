@@ -11,7 +11,6 @@ import hashlib
 import inspect
 import logging
 import os
-import pickle
 import sys
 import tempfile
 import time
@@ -25,6 +24,8 @@ import numba
 import numpy as np
 
 from runway_mip._arrays.fingerprint import fingerprint
+from runway_mip._arrays.machine_code import from_bytes, to_bytes
+from runway_mip._version import __version__
 
 _LOG = logging.getLogger("runway_mip")
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -50,14 +51,14 @@ class KernelCache:
                 if seal == self._seal(signature, payload):
                     with suppress(OSError):
                         os.utime(path)
-                    return _rebuilt(payload, context)
+                    return from_bytes(payload, context)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Keep the compiled kernel in the first folder that takes it."""
         for folder in _folders(self._source):
             try:
-                payload = _reduced(compiled)
+                payload = to_bytes(compiled)
                 content = self._seal(signature, payload) + payload
                 _write_whole(folder / self._file_name(signature), content)
             except Exception as error:
@@ -76,7 +77,7 @@ class KernelCache:
         return f"{self._source.stem}.{self._function.__name__}.{variant[:16]}.nbc"
 
     def _seal(self, signature: Any, payload: bytes) -> bytes:
-        versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        versions = sys.version, __version__, *(part.__version__ for part in (numba, llvmlite, np))
         settings = str(numba.config.BOUNDSCHECK), str(numba.config.OPT)
         built_from = fingerprint(self._dispatcher, signature, versions, settings)
         return hashlib.sha256(built_from.encode() + payload).digest()
@@ -111,38 +112,6 @@ def _folders(source: Path) -> list[Path]:
 
         folders.append(Path(user_cache_dir(), own))
     return folders
-
-
-def _reduced(compiled: Any) -> bytes:
-    from numba.core.serialize import dumps
-
-    if compiled.library.has_dynamic_globals:
-        raise ValueError("it holds addresses of this process, such as that of a large global array")
-    *parts, environments = compiled._reduce()
-    payload: bytes = dumps((*parts, tuple(map(_without_numpy_module, environments))))
-    return payload
-
-
-def _without_numpy_module(environment: Any) -> Any:
-    """Spare loading the module of numba's version of a NumPy function, which imports SciPy.
-
-    Unpickling imports it for its globals, and only numba's object mode reads those.
-    """
-    if not environment.globals["__name__"].startswith("numba.np."):
-        return environment
-    bare = type(environment)(vars(numba))
-    bare.consts[:] = environment.consts
-    bare.env_name = environment.env_name
-    return bare
-
-
-def _rebuilt(payload: bytes, context: Any) -> Any:
-    from numba.core.compiler import CompileResult
-    from numba.core.runtime import rtsys
-
-    # numba's own cache would load all of the compiler here. Compiled code needs only the runtime.
-    rtsys.initialize(context)
-    return CompileResult._rebuild(context, *pickle.loads(payload))
 
 
 def _write_whole(path: Path, content: bytes) -> None:

@@ -75,6 +75,13 @@ class Scratch:
             for name in [name for name in sys.modules if name.partition(".")[0] == "scratch"]:
                 del sys.modules[name]
 
+    def run_apart(self):
+        """Return the answer in a new process, and whether that came to import SciPy's algebra."""
+        code = "import sys, scratch.run; print(scratch.run.answer(), 'scipy.linalg' in sys.modules)"
+        settings = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
+        command = [sys.executable, "-B", "-c", code]
+        return subprocess.check_output(command, env=settings, text=True).split()
+
     def files(self):
         return sorted(self.root.rglob("*.nb[ci]"))
 
@@ -139,10 +146,10 @@ def test_every_kernel_of_ours_can_be_kept():
     [
         lambda content: b"",
         lambda content: content[: len(content) // 2],
-        # Within the machine code, which still unpickles.
-        lambda content: content[:600] + bytes([content[600] ^ 1]) + content[601:],
+        # It still unpickles.
+        lambda content: content.replace(b"weigh", b"weigi", 1),
     ],
-    ids=["empty", "cut off", "one bit"],
+    ids=["empty", "cut off", "altered"],
 )
 def test_a_damaged_file_is_replaced(scratch, damage):
     scratch.run()
@@ -214,7 +221,13 @@ def test_a_new_process_loads_a_kernel_without_the_compiler_or_scipy(scratch):
     scratch.edit("run", "@kernel", "import numpy as np\n@kernel")
     scratch.edit("run", "pair.second", "np.searchsorted(np.arange(5), pair.second)")
     scratch.run()
-    code = "import sys, scratch.run; print(scratch.run.answer(), 'scipy.linalg' in sys.modules)"
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
-    output = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert output.split() == ["12", "False"]
+    assert scratch.run_apart() == ["12", "False"]
+
+
+def test_a_kernel_compiled_over_a_loaded_one_stands_alone(scratch):
+    scratch.run()
+    twice = "@kernel\ndef twice(pair):\n    return 2 * weigh(pair)\ndef answer"
+    scratch.edit("run", "def answer", twice)
+    scratch.edit("run", "return weigh(Pair", "return twice(Pair")
+    assert scratch.run() == (24, "loaded")
+    assert scratch.run_apart() == ["24", "False"]
