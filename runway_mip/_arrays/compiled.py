@@ -24,7 +24,18 @@ def step(function: Function) -> Function:
     It gets no Python wrapper, which saves compile time, and counts no references, which
     would otherwise cost an atomic operation per array of a named tuple on every call.
     """
-    options = _if_known(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+    return _compile_step(function, forceinline=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a step into its callers, where passing named tuples would cost more than it does."""
+    return _compile_step(function, forceinline=True)
+
+
+def _compile_step(function: Function, forceinline: bool) -> Function:
+    options = _if_known(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=forceinline
+    )
     return cast(Function, njit(error_model="numpy", **options)(function))
 
 
