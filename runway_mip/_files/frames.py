@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from runway_mip._files.formats.instance_json import (
@@ -11,10 +13,12 @@ from runway_mip._files.formats.instance_json import (
     settings_to_json,
 )
 from runway_mip._files.formats.schedules import schedule_columns, schedule_rows
-from runway_mip._files.tables.table import Row, Table, as_cell
+from runway_mip._files.tables.finding import Wanted
+from runway_mip._files.tables.selection import Selection
+from runway_mip._files.tables.table import Row, Table, as_cell, numbered_rows
 from runway_mip._files.text.json_text import parse_json, refuse_too_many
 from runway_mip._files.writing import schedule_in
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.instance import MOST_FLIGHTS, Instance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,12 +75,20 @@ def has_lost_settings(frame: pd.DataFrame) -> bool:
     return _ATTRS_KEY not in frame.attrs and set(frame.columns) >= _TELLTALE_COLUMNS
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
+def frame_table(frame: pd.DataFrame, wanted: Wanted | None = None) -> Table:
     """Return the frame's cells, with its rows numbered from 1. A named index is a column."""
-    refuse_too_many(len(frame))
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    header = [str(name) for name in frame.columns]
+    if wanted is None or not wanted.where:
+        refuse_too_many(len(frame), wanted.too_many if wanted else "")
+        return Table(header, list(_frame_rows(frame)))
+    selection = Selection(header, wanted.where, wanted.date_order)
+    rows = list(islice(filter(selection.may_keep, _frame_rows(frame)), MOST_FLIGHTS + 1))
+    refuse_too_many(len(rows), wanted.too_many)
+    return Table(header, selection.settled(rows))
+
+
+def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows = (Row(number, list(map(as_cell, cells))) for number, cells in enumerate(values, 1))
-    filled = [row for row in rows if row.cells.count("") < len(row.cells)]
-    return Table([str(name) for name in frame.columns], filled)
+    return numbered_rows(list(map(as_cell, cells)) for cells in values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,10 +19,11 @@ from runway_mip._files.formats.schedules import (
 )
 from runway_mip._files.frames import frame_settings, frame_table, has_lost_settings
 from runway_mip._files.layouts import equipped, load_layout, names_only
-from runway_mip._files.lists.flight_list import FlightList, flight_list, flight_schema
+from runway_mip._files.lists.flight_list import FlightList, flight_list, wanted_table
 from runway_mip._files.lists.list_options import PAIRS, ListOptions
 from runway_mip._files.sense.doubts import report_doubts
 from runway_mip._files.sense.reading import Reading
+from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.loading import table_in
 from runway_mip._files.tables.table import Table
 from runway_mip._files.text.content import load
@@ -161,7 +163,8 @@ def read_schedule(source: FilePath | pd.DataFrame, instance: Instance | None = N
         content = load(path)
         if content.format == "json":
             return schedule_from_json(parse_json(content.text), instance, str(path))
-        return schedule_from_table(table_in(content, SCHEDULE_SCHEMA.score), instance, str(path))
+        table = table_in(content, Wanted(SCHEDULE_SCHEMA.score))
+        return schedule_from_table(table, instance, str(path))
 
 
 def instance_path(source: object) -> Path:
@@ -177,10 +180,12 @@ def instance_path(source: object) -> Path:
 
 
 def _file_reading(path: Path, options: ListOptions, additions: Additions) -> Reading:
-    content = load(path)
-    name = printable(path.stem).strip()
-    if content.format in ("delimited", "xlsx"):
-        table = table_in(content, flight_schema(options).score, options.sheet)
+    content = load(path, additions.encoding)
+    name = printable(Path(re.sub(r"(?i)(?<=.)\.(zip|gz|bz2|xz)$", "", path.name)).stem).strip()
+    # Bare numbers are in the OR-Library's format, unless the user speaks of their columns.
+    is_bare_list = content.format == "orlib" and (options.goes_by_position or not options.header)
+    if content.format in ("delimited", "xlsx") or is_bare_list:
+        table = table_in(content, wanted_table(options))
         settings = {"name": name, "time_unit": options.unit}
         instance, listed = _listed_instance(table, options, additions, str(path), settings)
         return Reading(instance, str(path), options, listed)
@@ -208,7 +213,7 @@ def _frame_reading(frame: pd.DataFrame, options: ListOptions, additions: Additio
     stored = frame_settings(frame)
     options = replace(options, time_unit=stored.get("time_unit", options.time_unit))
     settings = {"time_unit": options.unit, **stored}
-    table = frame_table(frame)
+    table = frame_table(frame, wanted_table(options))
     instance, listed = _listed_instance(table, options, additions, _FRAME, settings, bool(stored))
     return Reading(instance, _FRAME, options, None if stored else listed)
 

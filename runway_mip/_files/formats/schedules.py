@@ -9,6 +9,7 @@ from runway_mip._files.tables.columns import (
     Schema,
     missing_column,
     records,
+    refuse_faulty,
     report_ignored,
     unused_headers,
 )
@@ -112,6 +113,7 @@ def schedule_from_table(table: Table, instance: Instance | None, source: str) ->
         if name not in columns and _STAND_INS.get(name) not in columns:
             raise missing_column(name, table.header)
     rows = records(table, columns)
+    refuse_faulty(rows)
     numbers = (
         Entry(row, name, cells[name])
         for row, cells in rows

@@ -10,7 +10,7 @@ from runway_mip._files.tables.columns import Record, entries
 from runway_mip._files.tables.dates import date_order, day_of, parse_dated, sole_order
 from runway_mip._files.tables.numbers import Entry, number_in
 from runway_mip._files.tables.table import Cell
-from runway_mip._files.tables.times import ClockTime, TimeReader, parse_clock_time
+from runway_mip._files.tables.times import TimeReader, parse_clock_time
 from runway_mip._files.text.messages import located, warn
 from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
 from runway_mip._problem.errors import InputError
@@ -97,12 +97,14 @@ def _row_seconds(record: Record, reader: TimeReader, *, is_one_day: bool) -> dic
     with located(f"row {row}"):
         times = {name: reader.time(cells[name], name) for name in ALL_TIME_FIELDS if name in cells}
     anchor = _anchor(times)
-    for name in TIME_FIELDS:
-        written: ClockTime | None = parse_clock_time(cells.get(name, ""), bare=True)
+    for name in ALL_TIME_FIELDS:
+        written = parse_clock_time(cells.get(name, ""), bare=True)
         if written is None or written.names_day or is_one_day:
             continue
+        if name == "appears":
+            times[name] -= DAY * (times[name] - anchor > DAY / 2)
         # Flights run late by many hours, but are seldom ready many hours early.
-        if anchor - times[name] > (6 if name in _ENDS else 12) * HOUR:
+        elif anchor - times[name] > (6 if name in _ENDS else 12) * HOUR:
             times[name] += DAY
         elif name not in _ENDS and times[name] - anchor >= DAY - PLAUSIBLY_EARLY:
             times[name] -= DAY

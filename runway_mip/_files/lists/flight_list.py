@@ -30,6 +30,8 @@ from runway_mip._files.tables.columns import (
     unused_columns,
     unused_headers,
 )
+from runway_mip._files.tables.dates import date_order
+from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.numbers import decimal_mark, parse_number
 from runway_mip._files.tables.table import Cell, Table, as_cell, cell_text
 from runway_mip._files.tables.times import TimeReader
@@ -86,6 +88,19 @@ def flight_schema(options: ListOptions) -> Schema:
     fields = [name for name in FIELDS if name not in _OPTIONAL_HEADERS]
     chosen = {name: header for name, header in options.columns.items() if name != PAIRS}
     return Schema(fields, {**_SYNONYMS, **units}, chosen)
+
+
+def wanted_table(options: ListOptions) -> Wanted:
+    """Return how to find the list in a file."""
+    return Wanted(
+        flight_schema(options).score,
+        options.sheet,
+        header=None if options.header and options.goes_by_position else options.header,
+        no_header="add one, or give the columns by position, as in --column id=1 --column target=2",
+        too_many=": pick one airport or day with --where COLUMN=VALUE",
+        where=options.where,
+        date_order=date_order(options.date_format),
+    )
 
 
 def flight_list(
@@ -167,7 +182,10 @@ def _filled_rows(
     """Return the rows with their defaults, and the class for flights whose type gives none."""
     defaults = {name: _default_cell(name, value) for name, value in options.defaults.items()}
     default_class = cell_text(defaults.pop("class", "")) if needs_classes else None
-    rows = [Record(row, defaults | without_marks(cells)) for row, cells in records(table, columns)]
+    rows = [
+        Record(row, defaults | without_marks(cells, is_text=bool(table.delimiter)))
+        for row, cells in records(table, columns)
+    ]
     return rows, default_class or None
 
 

@@ -1,5 +1,6 @@
 """What a user can say about a flight list that the list itself does not."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -61,9 +62,11 @@ class ListOptions:
         """The unit of the list's numbers."""
         return "min" if self.time_unit is None else self.time_unit
 
-    def names(self, name: str) -> bool:
-        """Say whether the user has given a field a column or a default, or has turned it off."""
-        return name in self.columns or name in self.defaults
+    @property
+    def goes_by_position(self) -> bool:
+        """Whether columns were chosen, and all by their positions."""
+        chosen = [header for header in self.columns.values() if header not in ("", "#")]
+        return bool(chosen) and all(re.fullmatch(r"[\d#+. ]+", header) for header in chosen)
 
     def day_start_seconds(self) -> int | None:
         """Return when the day starts, in seconds from midnight, if the user has said."""

@@ -1,7 +1,7 @@
 """Refuses the rows that lack a value, such as cancelled flights, or else skips and counts them."""
 
 from runway_mip._files.lists.list_options import NUMBER_FIELDS, ListOptions
-from runway_mip._files.tables.columns import Record
+from runway_mip._files.tables.columns import Record, refuse_faulty
 from runway_mip._files.tables.table import Cell, Faulty
 from runway_mip._files.text.messages import listed, warn
 from runway_mip._files.text.words import DASHES, is_no_value
@@ -9,10 +9,17 @@ from runway_mip._problem.errors import InputError, shown
 
 # A flight is whole without these, so a mark for no value is as good as a blank.
 _OPTIONAL = ("class", "type", "runways", "appears")
+_ERRORS = {"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 
 
-def without_marks(cells: dict[str, Cell]) -> dict[str, Cell]:
-    """Return the cells, less the optional ones that only say that they have no value."""
+def without_marks(cells: dict[str, Cell], *, is_text: bool) -> dict[str, Cell]:
+    """Return the cells, less the optional ones that only say that they have no value.
+
+    In text, a spreadsheet's error is known only by its spelling.
+    """
+    for name, cell in cells.items() if is_text else ():
+        if cell in _ERRORS or (cell == "#N/A" and name in ("id", "airline")):
+            cells = cells | {name: Faulty(str(cell), f"{name} holds the error {cell!r}")}
     return {
         name: cell
         for name, cell in cells.items()
@@ -24,6 +31,8 @@ def without_missing(
     rows: list[Record], options: ListOptions, source: str, *, is_dated: bool
 ) -> list[Record]:
     """Return the rows that lack nothing."""
+    # A lookup that found nothing is a missing value. Any other error is the file's.
+    refuse_faulty(rows, but="#N/A")
     gaps = {row: gap for row, cells in rows if (gap := _missing_value(cells, options, is_dated))}
     if not gaps:
         return rows
@@ -39,9 +48,9 @@ def without_missing(
 
 
 def _missing_value(cells: dict[str, Cell], options: ListOptions, is_dated: bool) -> str | None:
-    for name, cell in cells.items():
+    for cell in cells.values():
         if isinstance(cell, Faulty):
-            return f"{name}: {cell.cause}"
+            return cell.cause
     for name in (*NUMBER_FIELDS, "operation", "date"):
         if is_no_value(cells.get(name)):
             return f"{name} is {shown(cells[name])}"

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from runway_mip._files.tables.header import is_data
 from runway_mip._files.tables.numbers import Entry
-from runway_mip._files.tables.table import Cell, Row, Table, cell_text
+from runway_mip._files.tables.table import Cell, Faulty, Row, Table, cell_text
 from runway_mip._files.text.messages import listed, suggestion, warn
 from runway_mip._files.text.words import plain
 from runway_mip._problem.errors import InputError, shown
@@ -45,7 +46,10 @@ class Schema:
         """Count the known headers in the first row."""
         parts = [part for header in self.chosen.values() for part in (header, *header.split("+"))]
         known = {*map(plain, [*self.fields, *parts]), *self.synonyms} - {""}
-        return len(known & {plain(cell_text(cell)) for cell in rows[0].cells})
+        found = known & {plain(cell_text(cell)) for cell in rows[0].cells}
+        # A column's position, or a value taken for its header, must not make a flight the header.
+        is_own = not found.isdisjoint([*map(plain, self.fields), *self.synonyms])
+        return 0 if found and not is_own and is_data(rows) else len(found)
 
     def find(self, header: list[str]) -> Columns:
         """Return the columns of each field that the table has."""
@@ -70,6 +74,14 @@ def records(table: Table, columns: Columns) -> list[Record]:
         )
         for row in table.rows
     ]
+
+
+def refuse_faulty(rows: Sequence[Record], but: str = "") -> None:
+    """Raise at the first row that holds a spreadsheet's error, other than the one given."""
+    for row, cells in rows:
+        faults = [cell for cell in cells.values() if isinstance(cell, Faulty)]
+        if any(cell != but for cell in faults):
+            raise InputError(f"row {row}: {'; '.join(dict.fromkeys(c.cause for c in faults))}")
 
 
 def entries(rows: Sequence[Record], fields: Sequence[str]) -> list[Entry]:
@@ -136,4 +148,6 @@ def column_named(header: list[str], name: str) -> int | None:
 
 def _joined(row: Row, columns: list[int | None]) -> Cell:
     cells = [str(row.number) if column is None else row.cells[column] for column in columns]
+    if faults := [cell for cell in cells if isinstance(cell, Faulty)]:
+        return faults[0]
     return cells[0] if len(cells) == 1 else "-".join(filter(None, map(cell_text, cells)))

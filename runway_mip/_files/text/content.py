@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from runway_mip._files.text.archives import ZIP, unpacked
 from runway_mip._files.text.messages import warn
-from runway_mip._problem.errors import InputError
+from runway_mip._problem.errors import InputError, shown
 
 MOST_BYTES = 256 * 2**20
 
@@ -18,11 +19,13 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as xlsx or CSV",
-    b"\x1f\x8b": "compressed: unpack it first",
+    b"7z\xbc\xaf": "a 7z archive: unpack it first",
+    b"PAR1": "in Parquet: read it with pandas and pass the DataFrame, or save it as CSV",
+    b"\x1f\x8b": "compressed twice: unpack it first",
     b"%PDF": "a PDF, not a data file",
 }
 _FAILED_DOWNLOADS = {
@@ -37,21 +40,24 @@ _FAILED_DOWNLOADS = {
 class Content:
     """What a file holds: the ``data`` of a workbook, or else ``text``."""
 
+    path: Path
     format: Literal["json", "orlib", "delimited", "xlsx"]
     text: str = ""
     data: bytes = b""
 
 
-def load(path: Path) -> Content:
+def load(path: Path, encoding: str | None = None) -> Content:
     """Read a file. Its content tells the format; its suffix only settles doubts."""
-    data = _read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return Content("xlsx", data=data)
+    data, name = unpacked(_read_bytes(path), path.name, MOST_BYTES)
+    if data.startswith(ZIP):
+        return Content(path, "xlsx", data=data)
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"the file is {what}")
+    text = _decode(data, path) if encoding is None else _decode_as(data, encoding)
+    del data
     # DOS programs end a file with Ctrl-Z.
-    text = _decode(data, path).lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     opening = text[:10_000].lstrip()
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -60,14 +66,14 @@ def load(path: Path) -> Content:
     for pattern, what in _FAILED_DOWNLOADS.items():
         if re.match(pattern, opening, re.IGNORECASE):
             raise InputError(f"the file holds {what}, not the data: download the data itself")
-    suffix = path.suffix.lower()
+    suffix = Path(name).suffix.lower()
     if suffix == ".json" or re.match(r'\[?\s*\{\s*"', opening):
-        return Content("json", text)
+        return Content(path, "json", text)
     if suffix not in (".csv", ".tsv") and re.match(
         r"[-+]?[\d.]+(\s+[-+]?[\d.]+\s|\s*\Z)", opening + " "
     ):
-        return Content("orlib", text)
-    return Content("delimited", text)
+        return Content(path, "orlib", text)
+    return Content(path, "delimited", text)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -93,16 +99,28 @@ def _decode(data: bytes, path: Path) -> str:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         if marked or _is_largely_utf8(data):
-            name = (marked or "utf-8").upper()
+            name = (marked or "utf-8").upper().removesuffix("-SIG")
             raise InputError(
                 f"the file is cut off or damaged: byte {error.start + 1:,} is not valid {name}"
+                + ("" if marked else "; if it is in another encoding, give --encoding")
             ) from None
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
-        raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
-    warn(path, "not UTF-8, so read as Windows-1252")
+        raise InputError(
+            "the file is not text in UTF-8, UTF-16 or Windows-1252: give --encoding"
+        ) from None
+    warn(path, "not UTF-8, so read as Windows-1252 (--encoding gives another)")
     return text
+
+
+def _decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start + 1:,} is not valid in {shown(encoding)}") from None
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {shown(encoding)}: try cp1250 or shift_jis") from None
 
 
 def _is_largely_utf8(data: bytes) -> bool:

@@ -36,10 +36,10 @@ def parse_json(text: str) -> object:
     return document
 
 
-def refuse_too_many(flights: int) -> None:
+def refuse_too_many(flights: int, advice: str = "") -> None:
     """Raise if that many flights are past the limit."""
     if flights > MOST_FLIGHTS:
-        raise InputError(f"there are more flights than the limit of {MOST_FLIGHTS:,}")
+        raise InputError(f"there are more flights than the limit of {MOST_FLIGHTS:,}{advice}")
 
 
 def refuse_newer_format(document: object) -> None:

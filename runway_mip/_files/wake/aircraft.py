@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
-from runway_mip._files.tables.columns import Schema, missing_column, records
+from runway_mip._files.tables.columns import Schema, missing_column, records, refuse_faulty
+from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.loading import table_in
 from runway_mip._files.tables.numbers import parse_number
 from runway_mip._files.tables.table import cell_text
@@ -75,14 +76,16 @@ def load_types(source: FilePath | None) -> Mapping[str, Aircraft]:
         return {}
     path = as_path(source)
     with located(path):
-        table = table_in(load(path), _SCHEMA.score)
+        table = table_in(load(path), Wanted(_SCHEMA.score))
         columns = _SCHEMA.find(table.header)
         if "type" not in columns:
             raise missing_column("type", table.header)
         if columns.keys().isdisjoint(_CLASSES):
             raise missing_column(" or ".join(_CLASSES), table.header)
         types: dict[str, Aircraft] = {}
-        for row, cells in records(table, columns):
+        rows = records(table, columns)
+        refuse_faulty(rows, but="#N/A")
+        for row, cells in rows:
             code, cwt, weight, icao, own = (
                 cell_text(cells.get(name, "")) for name in ("type", *_CLASSES)
             )

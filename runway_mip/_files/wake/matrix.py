@@ -6,9 +6,10 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from runway_mip._files.tables.columns import report_ignored, unused_headers
+from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.loading import table_in
 from runway_mip._files.tables.numbers import Entry, decimal_mark, number_in, parse_number
-from runway_mip._files.tables.table import Row, Table, cell_text
+from runway_mip._files.tables.table import Cell, Faulty, Row, Table, cell_text
 from runway_mip._files.text.content import load
 from runway_mip._files.text.messages import located, warn
 from runway_mip._files.text.words import is_no_value, plain
@@ -26,7 +27,7 @@ def read_matrix(
     path: Path, classes: Collection[str], minimum: float | None, rows: str | None
 ) -> dict[str, dict[str, float]]:
     """Return ``{leader: {follower: time}}``, with the classes spelt as the flights spell them."""
-    table = table_in(load(path), lambda rows: _label_column(rows)[0])
+    table = table_in(load(path), Wanted(lambda rows: _label_column(rows)[0]))
     matches, label_column = _label_column([Row(0, list(table.header)), *table.rows])
     if not matches:
         raise InputError("the header must name the classes, and each row must start with one")
@@ -37,7 +38,7 @@ def read_matrix(
         [
             Entry(row.number, name, row.cells[at])
             for name, at in columns.items()
-            if row.cells[at] != "" and not is_no_value(row.cells[at])
+            if not _is_blank(row.cells[at])
         ]
         for row in table.rows
     ]
@@ -129,6 +130,12 @@ def _follower_columns(
     return columns
 
 
+def _is_blank(cell: Cell) -> bool:
+    return cell == "" or (is_no_value(cell) and not isinstance(cell, Faulty))
+
+
 def _time(entry: Entry, decimal: str) -> float:
+    if isinstance(entry.cell, Faulty):
+        raise InputError(entry.cell.cause)
     what = f"the time before {shown(entry.field)}"
     return as_number(number_in(entry.cell, what, decimal), what, least=0)
