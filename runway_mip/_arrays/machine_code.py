@@ -13,7 +13,7 @@ import numba
 
 def to_bytes(compiled: Any) -> bytes:
     """Return what `from_bytes` needs, in any process with the same libraries and processor."""
-    from llvmlite import binding
+    from llvmlite import binding  # type: ignore[import-untyped]
     from numba.core.serialize import dumps
 
     if compiled.library.has_dynamic_globals:

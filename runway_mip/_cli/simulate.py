@@ -6,14 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from runway_mip._cli.lists import numbers
-from runway_mip._files.formats.instance_json import instance_from_json
-from runway_mip._files.formats.layout_json import layout_from_json
-from runway_mip._files.text.content import load
-from runway_mip._files.text.json_text import parse_json
-from runway_mip._files.text.messages import located, printable
+from runway_mip._files.layouts import layout_and_unit, load_layout
+from runway_mip._files.text.messages import printable
 from runway_mip._files.text.output import ensure_suffix, ensure_writable
 from runway_mip._files.writing import write
-from runway_mip._problem.errors import InputError
 from runway_mip._studies.simulation import simulate
 
 # The type, placeholder and help of the option for each of `simulate`'s parameters.
@@ -67,22 +63,9 @@ def run(args: argparse.Namespace) -> int:
     options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
     if args.layout is not None:
         ensure_writable(args.output, [Path(args.layout)])
-        options |= _layout_options(args.layout, args.time_unit)
+        options.setdefault("time_unit", layout_and_unit(args.layout)[1] or "min")
+        options["layout"] = load_layout(args.layout, options["time_unit"])
     day = simulate(**options)
     write(day, args.output)
     print(f"Wrote {len(day.flights):,} flights to {printable(args.output)}")
     return 0
-
-
-def _layout_options(path: str, time_unit: str | None) -> dict[str, object]:
-    """Read a layout. An instance's layout brings the unit of its times."""
-    with located(path):
-        document = parse_json(load(Path(path)).text)
-        if not (isinstance(document, dict) and "flights" in document):
-            return {"layout": layout_from_json(document)}
-        instance = instance_from_json(document, "")
-        if instance.layout is None:
-            raise InputError("this instance has no layout")
-        if time_unit not in (None, instance.time_unit):
-            raise InputError(f"its times are in {instance.time_unit}: leave out --time-unit")
-    return {"layout": instance.layout, "time_unit": instance.time_unit}

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from runway_mip._files.text.messages import printable
-from runway_mip._files.wake.faa import faa_table
+from runway_mip._files.wake.separation import built_in_name
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance
 from runway_mip._reports.columns import aligned
@@ -194,8 +194,8 @@ def _remarks(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _notes(instance: Instance) -> Iterator[tuple[str, str]]:
-    if instance.separation == faa_table(instance.time_unit):
-        yield "Note", "the FAA separations are for research, not for operational use"
+    if name := built_in_name(instance):
+        yield "Note", f"the {name} separations are for research, not for operational use"
 
 
 def _airline_table(instance: Instance, rows: list[AirlineRow]) -> list[Text]:

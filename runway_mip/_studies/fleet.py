@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from runway_mip._files.wake.class_names import ClassNames
+from runway_mip._files.wake.class_names import ClassNames, in_classes_of
 from runway_mip._files.wake.faa import faa_table
 from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.flight import OPERATIONS, Flight
@@ -20,11 +20,12 @@ _ClassShares = Mapping[str | None, float]
 
 
 class Fleet(NamedTuple):
-    """The share of each operation, the shares of the classes within it, and their separations."""
+    """The shares of operations, and of classes within each. The table and layout use their names."""
 
     operations: Mapping[Operation, float]
     classes: Mapping[Operation, _ClassShares]
     separation: Separation
+    layout: Layout | None
 
     def draw(self, seed: int) -> Iterator[tuple[Operation, str | None]]:
         """Yield operations with their classes, without end."""
@@ -44,9 +45,12 @@ def fleet_for(
         raise InputError(f"layout must be a Layout, not {shown(layout)}")
     landing_share = as_number(landing_share, "the share of landings", least=0, largest=1)
     named, faa = _classes_named(layout), faa_table(time_unit)
-    if weights is None and named and set(named) <= set(faa):
+    in_faa_names = layout and in_classes_of(layout, faa)
+    if weights is None and named and set(_classes_named(in_faa_names)) <= set(faa):
         weights = USUAL_WEIGHTS
-    own: _ClassShares = dict.fromkeys(named or [None], 1.0)
+    if weights is not None:
+        layout = in_faa_names
+    own: _ClassShares = dict.fromkeys(named, 1.0) if named else {None: 1.0}
     mix: dict[Operation, float] = {"landing": landing_share, "takeoff": 1 - landing_share}
     classes = {
         operation: _served(layout, operation, own if weights is None else _faa(operation, weights))
@@ -58,9 +62,9 @@ def fleet_for(
     if not operations:
         raise InputError("the layout serves none of the operations and classes that were asked for")
     if weights is not None:
-        return Fleet(operations, classes, faa)
+        return Fleet(operations, classes, faa, layout)
     # Durations alone space a layout's own classes. The table makes known those that are not drawn.
-    return Fleet(operations, classes, {name: dict.fromkeys(named, 0.0) for name in named})
+    return Fleet(operations, classes, {name: dict.fromkeys(named, 0.0) for name in named}, layout)
 
 
 def _classes_named(layout: Layout | None) -> list[str]:

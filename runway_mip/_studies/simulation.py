@@ -130,7 +130,12 @@ def simulate(
     )
     curve = tuple((begins * minute, rate / minute) for begins, rate in day.late)
     day = replace(
-        day, flights=queue, layout=layout, separation=fleet.separation, early=curve, late=curve
+        day,
+        flights=queue,
+        layout=fleet.layout,
+        separation=fleet.separation,
+        early=curve,
+        late=curve,
     )
     if load is not None:
         mean_gap = _gap_at_capacity(day) / as_number(load, "the load", least=1e-6)

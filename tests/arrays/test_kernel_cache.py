@@ -26,14 +26,18 @@ class Pair(NamedTuple):
     first: int
     second: int
 """,
-    "numbers": "SCALE = 10\nSHIFT = 0\nUNUSED = 1",
+    "numbers": """
+from collections import namedtuple
+SCALE, SHIFT, UNUSED = 10, 0, 1
+Inner = namedtuple("Inner", "kept lost")
+""",
     "steps": """
 import scratch.run
 from runway_mip._arrays.compiled import step
-from .numbers import SHIFT
+from .numbers import SHIFT, Inner
 @step
 def shifted(value, extra=0):
-    return value + SHIFT + extra
+    return Inner(value + SHIFT + extra, 0).kept
 """,
     "run": """
 from typing import TYPE_CHECKING
@@ -100,8 +104,9 @@ def scratch(tmp_path, monkeypatch):
     ("edit", "answer"),
     [
         (("pairs", "first: int\n    second: int", "second: int\n    first: int"), 12),
-        (("numbers", "SCALE = 10", "SCALE = 20"), 22),
-        (("numbers", "SHIFT = 0", "SHIFT = 5"), 17),
+        (("numbers", "10,", "20,"), 22),
+        (("numbers", " 0,", " 5,"), 17),
+        (("numbers", "kept lost", "lost kept"), 0),
         (("steps", "value + SHIFT", "-value + SHIFT"), -12),
         (("steps", "extra=0", "extra=3"), 15),
     ],
@@ -116,7 +121,7 @@ def test_an_edit_to_what_a_kernel_is_built_from_replaces_its_file(scratch, edit,
 
 def test_any_other_edit_compiles_nothing(scratch):
     scratch.run()
-    scratch.edit("numbers", "UNUSED = 1", "UNUSED = 2")
+    scratch.edit("numbers", "0, 1", "0, 2")
     scratch.edit("run", "@kernel", "# A comment.\n@kernel")
     assert scratch.run() == (12, "loaded")
 

@@ -14,6 +14,7 @@ from runway_mip import (
     Runway,
     Slot,
     check,
+    with_separation,
 )
 from runway_mip._files.wake.faa import faa_table
 from runway_mip._reports.columns import aligned
@@ -143,3 +144,9 @@ def test_a_layout_is_shown_by_name(summary):
         "closed 20 to 20.50, 21 to 21.50, 22 to 22.50, and 2 more; separated from 25C\n"
     ) in text
     assert text.splitlines()[-1].split()[:2] == ["C", "25C"]
+
+
+def test_the_consolidated_separations_are_marked_too(summary):
+    flights = [replace(flight, flight_class="F", operation="landing") for flight in TRIO.flights]
+    text = summary(with_separation(replace(TRIO, flights=flights), "cwt"))
+    assert "the FAA CWT separations are for research" in text

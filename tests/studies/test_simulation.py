@@ -109,7 +109,8 @@ def test_the_load_is_the_traffic_over_what_fifo_serves(runways):
     [
         (["landing"], {("landing", None)}),
         (["arr_heavy", "dep_small"], {("landing", "arr_heavy"), ("takeoff", "dep_small")}),
-        (["H", "M"], {(operation, name) for operation in ("landing", "takeoff") for name in "HM"}),
+        (["heavy"], {("landing", "arr_heavy"), ("takeoff", "dep_heavy")}),
+        (["X", "Y"], {(operation, name) for operation in ("landing", "takeoff") for name in "XY"}),
     ],
 )
 def test_flights_suit_the_layout(serves, kinds):
