@@ -20,7 +20,7 @@ _ClassShares = Mapping[str | None, float]
 
 
 class Fleet(NamedTuple):
-    """The shares of operations, and of classes within each. The table and layout use their names."""
+    """The shares of operations and of their classes, with a table and a layout to match."""
 
     operations: Mapping[Operation, float]
     classes: Mapping[Operation, _ClassShares]

@@ -11,7 +11,7 @@ from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight, queue_time
 from runway_mip._problem.instance import MOST_FLIGHTS, Instance
 from runway_mip._problem.layout import Layout
-from runway_mip._reports.figures import fifo_verdict
+from runway_mip._solving.solve import solve
 from runway_mip._studies.draws import (
     Triangle,
     arrivals,
@@ -116,7 +116,6 @@ def simulate(
         Flight(
             str(number),
             (0.0, 0.0),
-            deadline=deadline,
             duration=_in_unit(durations[operation], day),
             early=early,
             late=late,
@@ -142,7 +141,7 @@ def simulate(
     day = _queued(day, arrivals(seed, first_release, mean_gap, profile), max_early)
     windows = _targets(day) if targets else _windows(day, triangle, uniforms(seed, "delays"))
     timed = (
-        replace(flight, window=(round(opens, DECIMALS), round(closes, DECIMALS)))
+        replace(flight, deadline=deadline, window=(round(opens, DECIMALS), round(closes, DECIMALS)))
         for flight, (opens, closes) in zip(day.flights, windows, strict=True)
     )
     return replace(day, flights=tuple(timed))
@@ -201,7 +200,7 @@ def _queued(day: Instance, moments: Iterator[float], max_early: float) -> Instan
 
 
 def _fifo_finishes(day: Instance) -> list[float]:
-    starts = {slot.id: slot.start for slot in fifo_verdict(day).schedule}
+    starts = {slot.id: slot.start for slot in solve(day, "fifo").schedule or ()}
     return [starts[flight.id] + flight.duration for flight in day.flights]
 
 
