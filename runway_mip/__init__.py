@@ -4,6 +4,7 @@ The names in ``__all__`` are the whole public API. Importing them loads no solve
 """
 
 from runway_mip._files.frames import to_frame
+from runway_mip._files.layouts import with_closure, with_layout
 from runway_mip._files.reading import read, read_schedule
 from runway_mip._files.wake.separation import with_separation
 from runway_mip._files.writing import write
@@ -14,8 +15,10 @@ from runway_mip._problem.instance import Instance
 from runway_mip._problem.layout import Between, Layout, Runway
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._replanning.replay import Replay, replay
+from runway_mip._replanning.step import replan
 from runway_mip._reports.plot import plot
-from runway_mip._solving.result import Interrupted, Progress, Result
+from runway_mip._solving.result import Interrupted, Move, Progress, Result
 from runway_mip._solving.solve import solve
 from runway_mip._studies.bench import bench
 from runway_mip._studies.simulation import simulate
@@ -29,8 +32,10 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Layout",
+    "Move",
     "Precedence",
     "Progress",
+    "Replay",
     "Result",
     "Rules",
     "Runway",
@@ -44,9 +49,13 @@ __all__ = [
     "plot",
     "read",
     "read_schedule",
+    "replan",
+    "replay",
     "simulate",
     "solve",
     "to_frame",
+    "with_closure",
+    "with_layout",
     "with_separation",
     "write",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from runway_mip._problem.schedule import Schedule
+from runway_mip._problem.schedule import Schedule, Slot
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -15,6 +15,15 @@ class Progress(NamedTuple):
     seconds: float
     cost: float | None
     bound: float | None
+
+
+class Move(NamedTuple):
+    """A flight's change of start or runway in the step at ``now``, and its displacement."""
+
+    now: float
+    old: Slot
+    new: Slot
+    displacement: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +54,8 @@ class Result:
         How many blocks each engine of ``exact`` closed; ``open`` counts the rest.
     progress
         How the cost and the bound moved.
+    displacement, moves
+        After re-planning: what moving flights added to their costs, and who moved.
     """
 
     instance: str
@@ -61,6 +72,8 @@ class Result:
     progress: tuple[Progress, ...] = field(default=(), repr=False)
     # For a certificate: each block's flights, its bound, and its multipliers if it has any.
     _parts: tuple[Any, ...] = field(default=(), repr=False, compare=False)
+    displacement: float | None = None
+    moves: tuple[Move, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:

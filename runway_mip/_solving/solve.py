@@ -56,20 +56,13 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, such as read() gives, not {shown(instance)}")
-    find_method(method)
-    if textbook and method != "mip":
-        raise InputError(f"the textbook model belongs to the method mip, not to {method}")
+    time_limit, seed, threads, iterations = check_options(
+        method, time_limit, seed, threads, iterations, textbook
+    )
     if initial is not None and method == "fifo":
         raise InputError("fifo follows the queue, so it cannot start from a schedule")
     if runways is not None:
         instance = with_runways(instance, runways)
-    if time_limit != float("inf"):
-        time_limit = as_number(time_limit, "the time limit", least=0)
-    seed = as_count(seed, "the seed", least=0)
-    threads = default_threads() if threads is None else threads
-    threads = as_count(threads, "threads", least=1, most=1024)
-    if iterations is not None:
-        iterations = as_count(iterations, "iterations", least=0)
     start_from = None if initial is None else _complete_schedule(instance, initial)
 
     # These load numba, which `import runway_mip` should not wait for.
@@ -78,6 +71,28 @@ def solve(
 
     options = Options(seed=seed, threads=threads, iterations=iterations, textbook=textbook)
     return run_method(instance, method, time_limit, options, start_from, on_progress)
+
+
+def check_options(
+    method: str,
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    iterations: int | None,
+    textbook: bool,
+) -> tuple[float, int, int, int | None]:
+    """Return the time limit, seed, threads and iterations of a solve, or raise if one is bad."""
+    find_method(method)
+    if textbook and method != "mip":
+        raise InputError(f"the textbook model belongs to the method mip, not to {method}")
+    if time_limit != float("inf"):
+        time_limit = as_number(time_limit, "the time limit", least=0)
+    seed = as_count(seed, "the seed", least=0)
+    threads = default_threads() if threads is None else threads
+    threads = as_count(threads, "threads", least=1, most=1024)
+    if iterations is not None:
+        iterations = as_count(iterations, "iterations", least=0)
+    return time_limit, seed, threads, iterations
 
 
 def _complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:

@@ -1,0 +1,1 @@
+"""Planning again as flights appear: one step, and the replay of a whole day."""
