@@ -1,12 +1,15 @@
 """`runway-mip bench`: compares methods on many instances."""
 
 import argparse
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from runway_mip._cli.lists import counts, names
 from runway_mip._cli.options import add_reading_options, add_rule_options, load_instance
 from runway_mip._cli.report import add_report_options, check_report_options, report
 from runway_mip._cli.running import add_harness_options, harness_from, perform
+from runway_mip._cli.solving import add_policy_options, refuse_given
 from runway_mip._studies.bench import DEFAULT_METHODS, DEFAULT_SUITE
 
 
@@ -39,6 +42,13 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("--seeds", type=counts, default="0", metavar="N,...", help="(default: 0)")
     add_harness_options(parser, time_limit=60, jobs=1, output="results.csv")
+    group = parser.add_argument_group("re-planning")
+    group.add_argument(
+        "--replay",
+        action="store_true",
+        help="replay each instance; the time limit is for each step",
+    )
+    add_policy_options(group, has_notice=True)
     add_report_options(parser)
     add_rule_options(parser)
     add_reading_options(parser)
@@ -48,9 +58,22 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     """Run what is missing, and report on all that the command names."""
     from runway_mip._studies.harness.cases import find_cases
+    from runway_mip._studies.harness.run import Case
 
+    if not args.replay:
+        refuse_given(args, ("freeze", "notice", "displacement"), "needs --replay")
     harness = harness_from(args)
-    cases = find_cases(args.paths, lambda path: load_instance(path, args), args.runway_counts)
+
+    def find(runways: int | None, counts: Sequence[int] | None) -> list[Case]:
+        load = partial(load_instance, args=args, runways=runways)
+        return find_cases(args.paths, load, counts, harness.limits.replay)
+
+    if args.close and args.runway_counts:
+        # A closure makes a layout of the runways, so their number must be settled before it.
+        found = [case for count in args.runway_counts for case in find(count, None)]
+        cases = list({(case.name, case.content_hash): case for case in found}.values())
+    else:
+        cases = find(None, args.runway_counts)
     inputs = [case.source for case in cases if not isinstance(case.content, str)]
     check_report_options(args, [*inputs, *args.paths, args.separation or "", harness.output or ""])
     runs = harness.plan(cases, args.methods, args.seeds)

@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from runway_mip._cli.solving import policy_from
 from runway_mip._files.text.messages import LOG
+from runway_mip._reports.counter import step_counter
 from runway_mip._studies.bench import DEFAULT_GRACE
 
 if TYPE_CHECKING:
@@ -54,6 +56,7 @@ def harness_from(args: argparse.Namespace) -> Harness:
         threads=args.threads,
         iterations=args.iterations,
         grace=args.grace,
+        replay=policy_from(args) if getattr(args, "replay", False) else None,
     )
     return Harness(
         limits=limits,
@@ -101,19 +104,11 @@ def perform(
 def _perform_under_bar(
     harness: Harness, runs: Sequence[Run], records: list[Record]
 ) -> list[Record]:
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    from runway_mip._reports.terminal import make_console
-
-    console = make_console(stderr=True)
-    columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("", total=len(runs))
+    with step_counter("Runs") as count:
+        count(0, len(runs))
 
         def on_record(record: Record) -> None:
             records.append(record)
-            bar.advance(task)
+            count(len(records), len(runs))
 
         return harness.perform(runs, on_record)

@@ -1,32 +1,48 @@
-"""`runway-mip solve`: schedules one instance."""
+"""`runway-mip solve`: schedules one instance, afresh or from an old plan."""
 
 import argparse
 import sys
 import time
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from runway_mip._cli.options import (
-    add_instance_arguments,
-    input_paths,
-    named_instance,
-    warnings_held,
+from runway_mip._cli.options import add_instance_arguments, named_reading, warnings_held
+from runway_mip._cli.solving import (
+    add_method_options,
+    add_policy_options,
+    check_outputs,
+    hand_over,
+    policy_from,
+    refuse_given,
 )
 from runway_mip._cli.verify import prepare_certificate, save_certificate
 from runway_mip._files.formats.schedules import result_to_json
 from runway_mip._files.reading import read_schedule
+from runway_mip._files.tables.times import parse_time
 from runway_mip._files.text.json_text import json_text
-from runway_mip._files.text.messages import warn
-from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_text
-from runway_mip._files.writing import SCHEDULE_SUFFIXES, write
 from runway_mip._problem.checker import Verdict
+from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
+from runway_mip._replanning.step import freeze_time, replan
 from runway_mip._reports.figures import airline_rows, fifo_verdict
 from runway_mip._reports.live import live_progress
-from runway_mip._reports.plot import PLOT_SUFFIXES, plot
-from runway_mip._solving.methods import METHODS, find_method
+from runway_mip._reports.moves import OldPlan, move_rows
+from runway_mip._reports.plot import plot
+from runway_mip._solving.methods import find_method
 from runway_mip._solving.result import Interrupted, Result
 from runway_mip._solving.solve import solve
+
+
+@dataclass(frozen=True)
+class _Task:
+    """What was read: the instance, how it was understood, and any plan to re-plan from."""
+
+    instance: Instance
+    understood: str | None
+    warnings: list[str]
+    old: OldPlan | None
 
 
 def add_parser(subparsers: Any) -> None:
@@ -35,16 +51,14 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "solve", help=summary, description=summary, usage="%(prog)s INSTANCE [options]"
     )
-    add = parser.add_argument_group("solving").add_argument
-    add("--method", default="exact", help=f"one of {', '.join(METHODS)} (exact)")
-    add(
-        "--time-limit", type=float, default=60.0, metavar="SECONDS", help="for the whole solve (60)"
-    )
-    add("--seed", type=int, default=0, metavar="N", help="of the heuristics (0)")
-    add("--threads", type=int, metavar="N", help="the most cores to use (2)")
-    add("--iterations", type=int, metavar="N", help="stop a heuristic by count, to repeat a run")
+    add_method_options(group := parser.add_argument_group("solving"), 60.0, "the whole solve")
+    add = group.add_argument
     add("--initial", metavar="SCHEDULE", help="start from this schedule")
     add("--textbook", action="store_true", help="with mip: the plain model, with no warm start")
+    group = parser.add_argument_group("re-planning")
+    group.add_argument("--replan", metavar="SCHEDULE", help="plan again from this old schedule")
+    group.add_argument("--now", metavar="T", help="the time, written as the instance's are")
+    add_policy_options(group, has_notice=False)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--all", action="store_true", help="print every flight")
@@ -58,38 +72,65 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     """Solve and report. After Ctrl-C, report the best so far and then stop as interrupted."""
     find_method(args.method)
-    _test_outputs(args)
-    with warnings_held():
-        instance = named_instance(args)
-        initial = None if args.initial is None else read_schedule(args.initial, instance)
+    _check_replanning_options(args)
+    check_outputs(args, args.initial, args.replan)
+    with warnings_held() as warnings:
+        reading = named_reading(args)
+        instance = reading.instance
+        task = _Task(instance, reading.summary, warnings, _old_plan(args, instance))
+        solver = _solver(args, task)
         prepare_certificate(args, instance)
     began = time.monotonic()
     try:
         with live_progress() as on_progress:
-            result = solve(
-                instance,
-                args.method,
-                args.time_limit,
+            result = solver(
+                method=args.method,
+                time_limit=args.time_limit,
                 seed=args.seed,
                 threads=args.threads,
                 iterations=args.iterations,
-                initial=initial,
                 textbook=args.textbook,
                 on_progress=on_progress,
             )
     except KeyboardInterrupt as interruption:
         print("Interrupted: this is the best so far.", file=sys.stderr)
         if isinstance(interruption, Interrupted):
-            _report(instance, interruption.result, args)
+            _report(task, interruption.result, args)
             save_certificate(args, instance, interruption.result, is_interrupted=True)
         else:
-            _report(instance, _nothing_yet(instance, args.method, time.monotonic() - began), args)
+            _report(task, _nothing_yet(instance, args.method, time.monotonic() - began), args)
         raise
     try:
-        _report(instance, result, args)
+        _report(task, result, args)
     finally:
         save_certificate(args, instance, result)
     return 1 if result.schedule is None else 0
+
+
+def _check_replanning_options(args: argparse.Namespace) -> None:
+    if args.replan is None:
+        refuse_given(args, ("now", "freeze", "displacement"), "needs --replan SCHEDULE")
+    elif args.now is None:
+        raise InputError("--replan needs --now, the time at which the new plan is made")
+    else:
+        refuse_given(args, ["initial"], "cannot go with --replan, which starts from the old plan")
+
+
+def _old_plan(args: argparse.Namespace, instance: Instance) -> OldPlan | None:
+    if args.replan is None:
+        return None
+    policy, now = policy_from(args), parse_time(instance, args.now, "--now")
+    schedule = read_schedule(args.replan, instance)
+    return OldPlan(schedule, now, freeze_time(instance, policy.freeze), policy.weight)
+
+
+def _solver(args: argparse.Namespace, task: _Task) -> Callable[..., Result]:
+    if (old := task.old) is not None:
+        return partial(
+            replan, task.instance, old.schedule, old.now, freeze=old.freeze, displacement=old.weight
+        )
+    initial = None if args.initial is None else read_schedule(args.initial, task.instance)
+    return partial(solve, task.instance, initial=initial)
 
 
 def _nothing_yet(instance: Instance, method: str, seconds: float) -> Result:
@@ -100,47 +141,29 @@ def _nothing_yet(instance: Instance, method: str, seconds: float) -> Result:
     )
 
 
-def _test_outputs(args: argparse.Namespace) -> None:
-    inputs = [*input_paths(args), *([Path(args.initial)] if args.initial else [])]
-    outputs = (args.output, SCHEDULE_SUFFIXES, "a schedule"), (args.plot, PLOT_SUFFIXES, "a plot")
-    for path, suffixes, what in outputs:
-        if path is not None:
-            ensure_writable(path, inputs)
-            ensure_suffix(path, suffixes, what)
-
-
-def _report(instance: Instance, result: Result, args: argparse.Namespace) -> None:
-    needs_fifo = not args.json or instance.rules.fair is not None
+def _report(task: _Task, result: Result, args: argparse.Namespace) -> None:
+    instance = task.instance
+    needs_fifo = (not args.json and task.old is None) or instance.rules.fair is not None
     fifo = fifo_verdict(instance) if needs_fifo and result.schedule is not None else None
-    # Neither a full disk nor a closed pipe may lose the result, so each output is tried.
-    try:
-        _save(instance, result, fifo, args)
-    finally:
-        if args.json:
-            sys.stdout.write(_json(instance, result, fifo))
+
+    def show() -> None:
+        from runway_mip._reports.replanned import show_step
+        from runway_mip._reports.terminal import show_result
+
+        if task.old is None:
+            show_result(instance, result, fifo, whole=args.all, understood=task.understood)
         else:
-            from runway_mip._reports.terminal import show_result
+            show_step(instance, result, task.old, whole=args.all, understood=task.understood)
 
-            show_result(instance, result, fifo, whole=args.all)
-
-
-def _save(
-    instance: Instance, result: Result, fifo: Verdict | None, args: argparse.Namespace
-) -> None:
-    if result.schedule is None:
-        for path in filter(None, (args.output, args.plot)):
-            warn(path, "not written, since there is no schedule")
-        return
-    if args.output and Path(args.output).suffix.lower() == ".json":
-        write_text(args.output, _json(instance, result, fifo))
-    elif args.output:
-        write(result, args.output, instance=instance)
-    if args.plot:
-        plot(instance, result, args.plot)
+    as_json, draw = partial(_json, task, result, fifo), partial(plot, instance, result, args.plot)
+    hand_over(args, instance, result, as_json=as_json, draw=draw, show=show)
 
 
-def _json(instance: Instance, result: Result, fifo: Verdict | None) -> str:
-    extras: dict[str, object] = {}
+def _json(task: _Task, result: Result, fifo: Verdict | None) -> str:
+    instance = task.instance
+    extras: dict[str, object] = {"warnings": task.warnings}
+    if task.old is not None:
+        extras |= {"displacement": result.displacement, "moves": move_rows(result.moves)}
     if instance.rules.fair is not None:
         extras["airlines"] = None
         if result.schedule is not None and fifo is not None:

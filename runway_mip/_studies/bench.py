@@ -13,6 +13,7 @@ from runway_mip._files.text.messages import FilePath
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.rules import Rules
+from runway_mip._replanning.replay import Policy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,10 @@ def bench(
     scheduler: str | None = None,
     output: FilePath | None = None,
     retry_failed: bool = False,
+    replay: bool = False,
+    freeze: float | None = None,
+    notice: float | None = None,
+    displacement: float = 1.0,
 ) -> pd.DataFrame:
     """Run instances × methods × runways × seeds in worker processes, and return a row for each.
 
@@ -62,6 +67,10 @@ def bench(
         A CSV file. Each run is kept as it finishes, and the same call runs only what is missing.
     retry_failed
         Repeats the stored runs whose status is ``error``.
+    replay
+        Makes each run a `replay`, with the time limit for each step.
+    freeze, notice, displacement
+        Those of `replay`.
     """
     # These load pandas, which `import runway_mip` should not wait for.
     from runway_mip._studies.analysis.gaps import to_frame
@@ -74,8 +83,18 @@ def bench(
 
     if not isinstance(output, str | os.PathLike | None):
         raise InputError(f"the output must be a path, not {shown(output)}")
+    policy = Policy(freeze=freeze, notice=notice, weight=displacement)
+    if not replay and policy != Policy():
+        raise InputError("freeze, notice and displacement need replay=True")
+    limits = Limits(
+        time_limit=time_limit,
+        threads=threads,
+        iterations=iterations,
+        grace=grace,
+        replay=policy if replay else None,
+    )
     harness = Harness(
-        limits=Limits(time_limit=time_limit, threads=threads, iterations=iterations, grace=grace),
+        limits=limits,
         jobs=jobs,
         scheduler=scheduler,
         output=None if output is None else Path(output),
@@ -84,7 +103,7 @@ def bench(
     counts = None if runways is None else _as_list(runways, "runways")
     given = _as_list(instances, "instances")
     sources = [with_rules(item) if isinstance(item, Instance) else item for item in given]
-    cases = find_cases(sources, lambda path: with_rules(read(path)), counts)
+    cases = find_cases(sources, lambda path: with_rules(read(path)), counts, limits.replay)
     runs = harness.plan(cases, _as_list(methods, "methods"), _as_list(seeds, "seeds"))
     records: list[Record] = []
     stored = harness.perform(runs, records.append)

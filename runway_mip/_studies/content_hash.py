@@ -13,6 +13,9 @@ from collections import Counter
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.layout import may_use, runway_index, separation_between
+from runway_mip._replanning.news import appearances
+from runway_mip._replanning.replay import Policy
+from runway_mip._replanning.step import freeze_time
 
 
 def content_hash(instance: Instance) -> str:
@@ -42,6 +45,14 @@ def content_hash(instance: Instance) -> str:
         rules.window_order,
         flights,
         *_layout_facts(instance),
+    )
+
+
+def replay_hash(instance: Instance, policy: Policy) -> str:
+    """Return a hash of the instance and of all that decides how a replay of it goes."""
+    times = [news.time for news in appearances(instance, policy.notice)]
+    return digest(
+        content_hash(instance), times, freeze_time(instance, policy.freeze), policy.weight
     )
 
 

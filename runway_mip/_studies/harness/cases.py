@@ -12,7 +12,8 @@ from runway_mip._files.reading import read_schedule
 from runway_mip._files.text.messages import FilePath, listed, located, printable, suggestion
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance, with_runways
-from runway_mip._studies.content_hash import content_hash, digest
+from runway_mip._replanning.replay import Policy
+from runway_mip._studies.content_hash import content_hash, digest, replay_hash
 from runway_mip._studies.harness.run import Case
 from runway_mip._studies.harness.store import journal_of
 
@@ -20,24 +21,27 @@ _SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".txt", ".dat", "")
 _NOT_DATA = (".", "~$", "readme", "licen", "copying", "notice", "makefile", "reference-values")
 
 
-def case_of(instance: Instance, source: str = "") -> Case:
-    """Return the case of an instance as it stands."""
-    return Case(instance.name or "unnamed", source, instance, content_hash(instance))
+def case_of(instance: Instance, source: str = "", replay: Policy | None = None) -> Case:
+    """Return the case of an instance as it stands, or of its replay."""
+    with located(source or instance.name or "unnamed"):
+        identity = content_hash(instance) if replay is None else replay_hash(instance, replay)
+    return Case(instance.name or "unnamed", source, instance, identity)
 
 
 def find_cases(
     sources: Sequence[FilePath | Instance],
     load: Callable[[str], Instance],
     runways: Sequence[int] | None,
+    replay: Policy | None = None,
 ) -> list[Case]:
     """Return a case for each instance and number of runways, and one for each bad file."""
     found = [item for source in sources for item in _expand(source)]
     distinct = {i if isinstance(i, Instance) else os.path.realpath(i): i for i in found}
-    cases = [_read_case(item, load) for item in distinct.values()]
+    cases = [_read_case(item, load, replay) for item in distinct.values()]
     cases = _with_distinct_names([c for c in cases if c.source in sources or not _is_schedule(c)])
     if not any(isinstance(case.content, Instance) for case in cases):
         raise InputError(cases[0].content if cases else "there are no instances to run")
-    return [variant for case in cases for variant in _on_runways(case, runways)]
+    return [variant for case in cases for variant in _on_runways(case, runways, replay)]
 
 
 def _expand(source: FilePath | Instance) -> Sequence[str | Instance]:
@@ -76,12 +80,14 @@ def _natural_order(name: str) -> list[str]:
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
-def _read_case(item: str | Instance, load: Callable[[str], Instance]) -> Case:
+def _read_case(
+    item: str | Instance, load: Callable[[str], Instance], replay: Policy | None
+) -> Case:
     if isinstance(item, Instance):
-        return case_of(item)
+        return case_of(item, replay=replay)
     source = printable(item)
     try:
-        return case_of(load(item), source)
+        return case_of(load(item), source, replay)
     except InputError as error:
         return Case(Path(source).stem, source, str(error), digest(str(error)))
 
@@ -110,9 +116,9 @@ def _with_distinct_names(cases: list[Case]) -> list[Case]:
     return list({(case.name, case.content_hash): case for case in cases}.values())
 
 
-def _on_runways(case: Case, runways: Sequence[int] | None) -> list[Case]:
+def _on_runways(case: Case, runways: Sequence[int] | None, replay: Policy | None) -> list[Case]:
     if runways is None or isinstance(case.content, str):
         return [case]
     with located(case.source or case.name):
         variants = {(new := with_runways(case.content, count)).runways: new for count in runways}
-    return [replace(case, content=v, content_hash=content_hash(v)) for v in variants.values()]
+    return [replace(case_of(v, case.source, replay), name=case.name) for v in variants.values()]

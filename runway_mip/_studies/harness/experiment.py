@@ -49,6 +49,9 @@ class Harness:
     ) -> list[Run]:
         """Return a run for each case, method and seed."""
         resolved = {method.name: method for method in map(resolve_method, methods)}
+        for method in resolved.values():
+            if self.limits.replay is not None and method.kind == "folder":
+                raise InputError(f"{method.name}: a folder of schedules cannot re-plan in a replay")
         distinct_seeds = dict.fromkeys(as_count(seed, "a seed", least=0) for seed in seeds)
         return [
             Run(case, method, seed, self.limits, self.threads)

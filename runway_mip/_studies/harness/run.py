@@ -11,7 +11,8 @@ from typing import Any, Literal
 
 from runway_mip._problem.errors import as_count, as_number
 from runway_mip._problem.instance import Instance
-from runway_mip._problem.rules import Rules
+from runway_mip._replanning.replay import Policy, Replay
+from runway_mip._replanning.step import freeze_time
 from runway_mip._solving.result import Result
 from runway_mip._studies.content_hash import digest
 from runway_mip._version import __version__
@@ -55,12 +56,16 @@ class Method:
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What every run is allowed. ``threads`` is None where the harness is to choose."""
+    """What every run is allowed. ``threads`` is None where the harness is to choose.
+
+    With ``replay`` each run is a replay, and the limits are for each of its steps.
+    """
 
     time_limit: float
     threads: int | None
     iterations: int | None
     grace: float
+    replay: Policy | None = None
 
     def __post_init__(self) -> None:
         parsed: dict[str, float] = {
@@ -111,7 +116,7 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "instance_hash": run.case.content_hash,
         "flights": instance and len(instance.flights),
         "runways": instance and instance.runways,
-        "rules": instance and _describe(instance.rules),
+        "rules": instance and _describe(instance, run.limits.replay),
         "method": run.method.name,
         "method_hash": run.method.content_hash,
         "seed": run.seed,
@@ -127,6 +132,9 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         reason = " ".join(outcome.split())[:1000]
         failure = {"status": "error", "reason": reason, "progress": []}
         return record | failure | dict.fromkeys(unknown)
+    if isinstance(outcome, Replay):
+        figures = ("displacement", "steps", "steps_proven", "slowest_step")
+        record |= {name: getattr(outcome, name) for name in figures}
     slots = [{"id": s.id, "runway": s.runway, "start": s.start} for s in outcome.schedule or ()]
     return record | {
         "status": outcome.status,
@@ -140,8 +148,8 @@ def to_record(run: Run, outcome: Result | str) -> Record:
     }
 
 
-def _describe(rules: Rules) -> str:
-    words = []
+def _describe(instance: Instance, replay: Policy | None) -> str:
+    rules, words = instance.rules, []
     if fair := rules.fair:
         words.append(f"fair {fair.exponent:g}")
         if fair.periods:
@@ -154,6 +162,10 @@ def _describe(rules: Rules) -> str:
         words.append(f"precedences {len(rules.precedences)}")
     if rules.window_order:
         words.append("window-order")
+    if replay is not None:
+        notice = "" if replay.notice is None else f" notice {replay.notice:.12g}"
+        freeze = freeze_time(instance, replay.freeze)
+        words.append(f"replay freeze {freeze:.12g}{notice} displacement {replay.weight:.12g}")
     return ", ".join(words)
 
 

@@ -11,8 +11,10 @@ from pathlib import Path
 
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
+from runway_mip._replanning.planner import Planner
 from runway_mip._solving.result import Result
 from runway_mip._solving.solve import solve
+from runway_mip._studies.harness.replays import replay_run
 from runway_mip._studies.harness.run import Run
 
 
@@ -40,6 +42,15 @@ def load_solver(method: str) -> None:
 
 def solve_run(instance: Instance, run: Run) -> Result:
     """Run one of our own methods."""
+    if run.limits.replay is not None:
+        planner = Planner(
+            method=run.method.name,
+            time_limit=run.limits.time_limit,
+            seed=run.seed,
+            threads=run.threads_used,
+            iterations=run.limits.iterations,
+        )
+        return replay_run(instance, run.limits.replay, planner)
     return solve(
         instance,
         run.method.name,

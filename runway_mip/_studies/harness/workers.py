@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
+from dataclasses import replace
 from typing import cast
 
 from runway_mip._problem.instance import Instance
@@ -12,6 +13,7 @@ from runway_mip._solving.result import Result
 from runway_mip._studies.harness.own_function import call_function, load_function
 from runway_mip._studies.harness.own_schedules import judge
 from runway_mip._studies.harness.process import WorkerError, WorkerProcess
+from runway_mip._studies.harness.replays import OwnPlanner, replay_run
 from runway_mip._studies.harness.run import Record, Run, to_record
 from runway_mip._studies.harness.worker import load_solver, solve_run
 
@@ -45,7 +47,9 @@ class Workers:
         worker = self._live_worker()
         try:
             self._load(worker, run.method.name)
-            result = worker.call(solve_run, instance, run, seconds=run.limits.hang_seconds)
+            most_steps = 1 if run.limits.replay is None else max(1, len(instance.flights))
+            seconds = most_steps * run.limits.hang_seconds
+            result = worker.call(solve_run, instance, run, seconds=seconds)
         except BaseException:
             worker.close()
             raise
@@ -79,9 +83,16 @@ class Workers:
         """Give the function a new process, so that it can affect no other run, nor the checker."""
         with closing(WorkerProcess(self.stopping)) as worker:
             worker.call(load_function, run.method.name, run.method.folder, seconds=LOADING_SECONDS)
-            seconds = run.limits.hang_seconds
-            schedule, seconds = worker.call(call_function, instance, run, seconds=seconds)
-        return judge(instance, run.method.name, schedule, seconds)
+            # In a replay the function must not be sent the flights that have not appeared.
+            bare = replace(run, case=replace(run.case, content=""))
+
+            def call(given: Instance) -> Result:
+                answer = worker.call(call_function, given, bare, seconds=run.limits.hang_seconds)
+                return judge(given, run.method.name, *answer)
+
+            if run.limits.replay is None:
+                return call(instance)
+            return replay_run(instance, run.limits.replay, OwnPlanner(run.method.name, call))
 
 
 def run_here(runs: Sequence[Run], jobs: int) -> Iterator[Record]:
