@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,19 +13,40 @@ from runway_mip._arrays.problem import Ints, Plan, Problem
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.first_orders import first_orders
+from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best
+from runway_mip_heuristics.stretches import SLOW_PROGRESS, Stretch, cover_the_day, keep_best
 from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from runway_mip_heuristics.timing import time_order
 
 _BREADTHS = (1, 2, 4)
 _FIRST_MOVES_PER_FLIGHT = 16
-# After a round that saves less than this share of the cost, rounds are half as long again.
-_SLOW_PROGRESS = 1e-3
+# Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
+_LEAST_SHARE = 0.2
 _SLICE_SECONDS = 0.02
 _MOST_MOVES_PER_SLICE = 30_000
 # The least and the most time that HiGHS gets for the final starts, if they need it.
 _TIMING_SECONDS = (0.25, 5.0)
+
+
+@dataclass
+class _Record:
+    """The work that one way of searching has had, and the share of the cost it lately saved."""
+
+    work: float = 0.0
+    recent_work: float = 0.0
+    recent_gain: float = 0.0
+
+    def note(self, before: float, after: float, work: float) -> None:
+        self.work += work
+        self.recent_work = self.recent_work / 2 + work
+        self.recent_gain = self.recent_gain / 2 + 1 - after / before
+
+    def is_due(self, other: "_Record") -> bool:
+        least = _LEAST_SHARE * (self.work + other.work)
+        if min(self.work, other.work) <= least:
+            return self.work <= other.work
+        return self.recent_gain * other.recent_work > other.recent_gain * self.recent_work
 
 
 class LocalSearch:
@@ -46,21 +68,29 @@ class LocalSearch:
         if table is None:
             return
         self._report(table)
+        regrouping = Regrouping(problem, table, self._generator, self._should_stop)
+        by_merges, by_moves = _Record(), _Record()
+        breadths = itertools.cycle(_BREADTHS)
         moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
-        for breadth in itertools.cycle(_BREADTHS):
-            cost = total_cost(table.current)
-            if cost == 0:
-                return
-            for stretch in cover_the_day(problem, table, breadth, self._generator):
+        while (cost := total_cost(table.current)) > 0 and not self._should_stop():
+            if by_merges.is_due(by_moves):
+                for _ in regrouping.next_round():
+                    fruitless = 0
+                    self._report(table)
+                by_merges.note(cost, total_cost(table.current), regrouping.work - by_merges.work)
+                continue
+            work = 0
+            for stretch in cover_the_day(problem, table, next(breadths), self._generator):
                 if self._should_stop() or fruitless > _patience(problem.size):
                     return
                 moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
                 yield table, stretch, moves
-                fruitless += moves
+                work, fruitless = work + moves, fruitless + moves
                 if keep_best(problem, table, stretch):
                     fruitless = 0
                     self._report(table)
-            if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
+            by_moves.note(cost, total_cost(table.current), work)
+            if total_cost(table.current) > cost * (1 - SLOW_PROGRESS):
                 moves_per_flight += moves_per_flight // 2
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:

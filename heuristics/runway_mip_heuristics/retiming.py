@@ -24,7 +24,7 @@ from runway_mip._problem.tolerances import ROUNDING, TIE, TOLERANCE
 from runway_mip_heuristics.timetable import Span, Timetable, accept, reject
 
 # How many places back a flight may pull others.
-_PULL_PLACES = 32
+PULL_PLACES = 32
 
 
 @kernel
@@ -111,7 +111,7 @@ def _felt_until(problem: Problem, table: Timetable, flight: int, start: float) -
 def _first_pulled(table: Timetable, moved: int, floor: int) -> int:
     """Return the first place whose flight was pulled earlier by one that the move may affect."""
     first = moved
-    for place in range(moved - 1, max(floor, moved - _PULL_PLACES) - 1, -1):
+    for place in range(moved - 1, max(floor, moved - PULL_PLACES) - 1, -1):
         if table.place[table.trial[place]["puller"]] >= moved:
             first = place
     return first
@@ -195,7 +195,7 @@ def _find_block(problem: Problem, table: Timetable, last: int, floor: int) -> tu
     Return how far they can all move before something changes, and the first of their places.
     """
     trial = table.trial
-    fixed = max(floor, last - _PULL_PLACES)
+    fixed = max(floor, last - PULL_PLACES)
     not_before = trial[floor - 1]["start"] if floor > 0 else -np.inf
     trial[last]["slack"] = 0.0
     shift, first, place, marked = np.inf, last, last + 1, last

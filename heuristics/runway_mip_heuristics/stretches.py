@@ -19,6 +19,8 @@ from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, re
 # The places on each side of a stretch whose starts follow its moves.
 _MARGIN = 48
 _LONGEST_WAIT = 128
+# A round over the day that saves less than this share of the cost calls for more effort.
+SLOW_PROGRESS = 1e-3
 
 
 class Stretch(NamedTuple):
@@ -121,12 +123,17 @@ def _open(
     )
 
 
+def longest_wait(table: Timetable, first: int, most: int) -> int:
+    """Return the most places that a flight near the first is behind its wish, up to `most`."""
+    nearby = table.current[max(0, first - most) : first + 3 * most // 4]
+    wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
+    waits = (np.arange(len(nearby)) - wanted_place)[min(first, most) :]
+    return int(np.clip(waits.max(), 0, most))
+
+
 def _farthest_move(problem: Problem, table: Timetable, first: int) -> int:
     """Return how far moves should reach: past as many flights as any here waits for, and a few."""
-    nearby = table.current[max(0, first - _LONGEST_WAIT) : first + 2 * _MARGIN]
-    wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
-    waits = (np.arange(len(nearby)) - wanted_place)[min(first, _LONGEST_WAIT) :]
-    farthest = int(np.clip(waits.max(), 0, _LONGEST_WAIT)) + 2 * min(problem.runways, 8) + 1
+    farthest = longest_wait(table, first, _LONGEST_WAIT) + 2 * min(problem.runways, 8) + 1
     if problem.max_shift != NO_SHIFT_LIMIT:
         return min(farthest, 2 * problem.max_shift + 1)
     return farthest

@@ -1,0 +1,163 @@
+"""Rounds over the day that merge the queues of each stretch, and reassign each kind's flights."""
+
+import itertools
+import sys
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.problem import INDEPENDENT, Ints, Problem
+from runway_mip._problem.tolerances import TIE
+from runway_mip_heuristics.merging import merge, new_labels
+from runway_mip_heuristics.queues import deal, new_queues
+from runway_mip_heuristics.reassigning import reassign
+from runway_mip_heuristics.retiming import PULL_PLACES, settle
+from runway_mip_heuristics.stretches import SLOW_PROGRESS, longest_wait
+from runway_mip_heuristics.timetable import Span, Timetable, restore, total_cost
+
+# The states of a layer, and the labels for each last turn, from the first rounds to the last.
+_EFFORTS = ((24, 2), (96, 4), (384, 8), (1536, 16))
+_WIDEST_STRETCH = 1024
+_MOST_REASSIGNED = 128
+_MOST_READY_TIMES = 256
+_LABELS_PER_SLICE = 30_000
+# Work is counted in moves, and not in seconds, so that a run can be repeated.
+_MOVES_PER_MERGE = 500
+_READY_TIMES_PER_MOVE = 24
+
+
+class _Round(NamedTuple):
+    """`memory` is how much of each flight's delay the order keeps before the merges; 1 for all."""
+
+    states: int
+    spread: int
+    memory: float = 1.0
+    one_runway: bool = False
+
+
+class Regrouping:
+    """Improves a timetable a round at a time, and never makes it worse.
+
+    Attributes
+    ----------
+    work
+        About how many moves could have been tried in the time taken so far.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        table: Timetable,
+        generator: np.random.Generator,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._problem, self._table = problem, table
+        self._generator, self._should_stop = generator, should_stop
+        durations, duration = np.unique(problem.duration, return_inverse=True)
+        self._kind = problem.group * len(durations) + duration
+        self._is_free = np.diff(problem.first_arc) == 0
+        self._is_free[problem.arc_before] = False
+        self._rounds = self._plan_rounds()
+        self._has_gained = False
+        self.work = 0.0
+
+    def next_round(self) -> Iterator[None]:
+        """Go over the day once, and yield after each gain."""
+        table, how = self._table, next(self._rounds)
+        cost, first, end = total_cost(table.current), 0, 0
+        while end < len(table.place) and not self._should_stop():
+            width = 8 * (8 + longest_wait(table, first, _WIDEST_STRETCH))
+            width = int(min(width, _WIDEST_STRETCH) * self._generator.uniform(1.0, 1.3))
+            end = min(len(table.place), first + width)
+            span = Span(max(0, end - width), end)
+            improve = self._regroup if how.memory == 1 else self._start_afresh
+            if table.current["cost"][span.first : end].any() and improve(span, how):
+                yield
+            first += 3 * width // 4
+        self._has_gained = total_cost(table.current) < cost * (1 - SLOW_PROGRESS)
+
+    def _plan_rounds(self) -> Iterator[_Round]:
+        """Yield ever more thorough rounds, and then a random mix."""
+        generator = self._generator
+        for turn in itertools.count():
+            if turn < len(_EFFORTS):
+                how, memory = _Round(*_EFFORTS[turn]), 0.0
+            else:
+                effort = _EFFORTS[generator.integers(len(_EFFORTS))]
+                how = _Round(*effort, one_runway=generator.random() < 0.3)
+                memory = generator.random() ** 2
+            if turn > 0:
+                yield how._replace(memory=memory)
+            yield how
+            while self._has_gained:
+                yield how
+
+    def _start_afresh(self, span: Span, how: _Round) -> bool:
+        """Regroup from nearer the order in which the flights want to go, and keep it if better.
+
+        Merges cannot bring back a cheap flight that was put behind later ones of its own kind.
+        """
+        table, rest = self._table, Span(0, len(self._table.place))
+        kept, slots = table.current.copy(), table.current[span.first : span.end]
+        target = total_cost(kept)
+        wish = how.memory * slots["start"] + (1 - how.memory) * table.wanted[slots["flight"]]
+        table.trial[span.first : span.end] = slots = slots[np.argsort(wish, kind="stable")]
+        table.place[slots["flight"]] = np.arange(span.first, span.end)
+        self._settle(span, sys.float_info.max)
+        cost = total_cost(table.current)
+        while self._regroup(span, how):
+            before, cost = cost, total_cost(table.current)
+            # Gains fall off quickly, so one that is small beside the way to go is the last.
+            if before - cost < max((cost - target) / 2, SLOW_PROGRESS * total_cost(slots) / 100):
+                break
+        if cost < target - TIE * total_cost(kept[span.first : span.end]):
+            return True
+        restore(table, kept, rest)
+        return False
+
+    def _regroup(self, span: Span, how: _Round) -> bool:
+        """Merge and reassign once, and return whether that gains."""
+        problem, table = self._problem, self._table
+        noise = TIE * total_cost(table.current[span.first : span.end])
+        cost = total_cost(table.current)
+        alone = (
+            how.one_runway and not problem.has_order_rules and (problem.link == INDEPENDENT).all()
+        )
+        for runways in np.split(np.arange(problem.runways), problem.runways if alone else 1):
+            self._merge(span, runways, how)
+            self._settle(span, noise)
+        if not self._should_stop():
+            self._reassign(span)
+            self._settle(span, noise)
+        return total_cost(table.current) < cost - noise
+
+    def _merge(self, span: Span, runways: Ints, how: _Round) -> None:
+        problem, table, generator = self._problem, self._table, self._generator
+        runway = table.current["runway"][span.first : span.end]
+        places = span.first + np.flatnonzero((runway >= runways[0]) & (runway <= runways[-1]))
+        ready_times = problem.runways * len(problem.separation)
+        self.work += _MOVES_PER_MERGE + 2 * len(places)
+        if len(places) == 0 or ready_times > _MOST_READY_TIMES:
+            return
+        states = max(3, how.states // len(runways))
+        queue = deal(problem, table.current["flight"][places], states, generator)
+        queues = new_queues(problem, table, places, runways, queue, states)
+        labels, layer = new_labels(queues, how.spread), 0
+        while layer < len(places) and not self._should_stop():
+            layer = merge(problem, table, queues, labels, layer, _LABELS_PER_SLICE)
+        self.work += labels.made.sum() * (4 + ready_times) / _READY_TIMES_PER_MOVE
+
+    def _reassign(self, span: Span) -> None:
+        flights = self._table.current["flight"][span.first : span.end]
+        places = np.flatnonzero(self._is_free[flights])
+        places = places[np.argsort(self._kind[flights[places]], kind="stable")]
+        for alike in np.split(places, 1 + np.flatnonzero(np.diff(self._kind[flights[places]]))):
+            offset = self._generator.integers(_MOST_REASSIGNED) * (len(alike) > _MOST_REASSIGNED)
+            for some in np.split(alike, range(offset, len(alike), _MOST_REASSIGNED)):
+                if len(some) > 1:
+                    reassign(self._problem, self._table, span.first + some)
+                    self.work += len(some) ** 2 / 16
+
+    def _settle(self, span: Span, limit: float) -> None:
+        settle(self._problem, self._table, Span(max(0, span.first - PULL_PLACES), span.end), limit)
