@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
 from runway_mip._problem.tolerances import ROUNDING
 from runway_mip_heuristics.retiming import penalised_cost
@@ -35,25 +35,36 @@ class _Matching(NamedTuple):
     is_reached: Ints
 
 
-def reassign(problem: Problem, table: Timetable, places: Ints) -> None:
-    """Put the best assignment of the flights in these places in the trial, yet to be timed."""
-    size = len(places)
+def reassign(problem: Problem, table: Timetable, places: Ints, ends: Ints) -> None:
+    """Put the best assignments in the trial, yet to be timed. `ends` cuts the places into sets."""
+    size = np.diff(ends, prepend=0).max()
     price, distance = np.zeros((2, size))
-    holder, via, is_reached = np.full((3, size), -1)
+    holder, via, is_reached = np.zeros((3, size), dtype=np.int64)
     matching = _Matching(np.empty((size, size)), price, holder, distance, via, is_reached)
-    _assign(problem, table, places, matching)
+    _assign_each(problem, table, places, ends, matching)
 
 
 @kernel
+def _assign_each(
+    problem: Problem, table: Timetable, places: Ints, ends: Ints, matching: _Matching
+) -> None:
+    first = 0
+    for end in ends:
+        _assign(problem, table, places[first:end], matching)
+        first = end
+
+
+@step
 def _assign(problem: Problem, table: Timetable, places: Ints, matching: _Matching) -> None:
     size = len(places)
     for row in range(size):
+        matching.price[row], matching.holder[row] = 0.0, -1
         for column in range(size):
             matching.costs[row, column] = _cost_in(problem, table, places[row], places[column])
         matching.costs[row, row] = table.current[places[row]]["cost"]
     # Late flights have the least choice, so they displace few others by coming first.
     for row in range(size - 1, -1, -1):
-        _augment(matching, row)
+        _augment(matching, size, row)
     for column in range(size):
         place = places[column]
         table.trial[place] = table.current[places[matching.holder[column]]]
@@ -62,7 +73,7 @@ def _assign(problem: Problem, table: Timetable, places: Ints, matching: _Matchin
         table.place[table.trial[place]["flight"]] = place
 
 
-@step
+@inlined
 def _cost_in(problem: Problem, table: Timetable, source: int, place: int) -> float:
     """Return what a flight would cost with another's start and runway; infinity if it may not."""
     flight, slot = table.current[source]["flight"], table.current[place]
@@ -80,10 +91,9 @@ def _cost_in(problem: Problem, table: Timetable, source: int, place: int) -> flo
 
 
 @step
-def _augment(matching: _Matching, newcomer: int) -> None:
+def _augment(matching: _Matching, size: int, newcomer: int) -> None:
     """Seat one more flight along the shortest path to a free slot, as Jonker and Volgenant do."""
     costs, price, holder, distance, via, is_reached = matching
-    size = len(price)
     for slot in range(size):
         distance[slot], is_reached[slot] = np.inf, 0
     flight, nearest, offset = newcomer, -1, 0.0

@@ -152,12 +152,13 @@ class Regrouping:
         flights = self._table.current["flight"][span.first : span.end]
         places = np.flatnonzero(self._is_free[flights])
         places = places[np.argsort(self._kind[flights[places]], kind="stable")]
-        for alike in np.split(places, 1 + np.flatnonzero(np.diff(self._kind[flights[places]]))):
-            offset = self._generator.integers(_MOST_REASSIGNED) * (len(alike) > _MOST_REASSIGNED)
-            for some in np.split(alike, range(offset, len(alike), _MOST_REASSIGNED)):
-                if len(some) > 1:
-                    reassign(self._problem, self._table, span.first + some)
-                    self.work += len(some) ** 2 / 16
+        is_last = np.diff(self._kind[flights[places]], append=-1) != 0
+        if len(places) > 2 * _MOST_REASSIGNED:
+            is_last[self._generator.integers(_MOST_REASSIGNED) :: _MOST_REASSIGNED] = True
+        if len(places) > 0:
+            ends = 1 + np.flatnonzero(is_last)
+            reassign(self._problem, self._table, span.first + places, ends)
+            self.work += (np.diff(ends, prepend=0) ** 2).sum() / 16
 
     def _settle(self, span: Span, limit: float) -> None:
         settle(self._problem, self._table, Span(max(0, span.first - PULL_PLACES), span.end), limit)
