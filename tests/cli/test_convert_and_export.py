@@ -87,3 +87,26 @@ def test_an_exported_model_has_the_instances_optimum(cli, options):
 
 def test_export_knows_two_formats(cli):
     assert "must end in .lp or .mps" in cli("export example10 --output model.txt").refusal()
+
+
+def test_runways_come_before_closures(cli):
+    layout = cli("convert example10 --runways 3 --close 3=5,10 --close 3=20,25").json["layout"]
+    assert layout["runways"][1:] == [{"name": "2"}, {"name": "3", "closed": [[5, 10], [20, 25]]}]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--layout two.json --runways 3", "runways cannot be 3, since the layout has 2"),
+        ("--layout two.json --runways 1", "runways cannot be 1, since the layout has 2"),
+        ("--layout two.json --close E=1,2", "the runway 'E' is unknown: the layout has 'N', 'S'"),
+        ("--layout two.json --output two.json", "it is an input"),
+        ("--layout absent.json", "absent.json: there is no such file"),
+        ("--close 1=9,5", "--close 1=9,5: the closure ends at 5, before it begins at 9"),
+        ("--close 1=08:00,08:20", "but the instance's times are numbers"),
+        ("--close 1=9", "--close takes NAME=FROM,TO"),
+    ],
+)
+def test_a_bad_layout_or_closure_is_bad_input(cli, tmp_path, options, cause):
+    (tmp_path / "two.json").write_text('{"runways": [{"name": "N"}, {"name": "S"}]}')
+    assert cause in cli("convert example10", options).refusal()

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from runway_mip import Flight, InputError, Instance, read
@@ -36,3 +37,15 @@ def refusal(path, reader=read, **options):
     assert message.startswith(f"{path}: ")
     assert message.isprintable()
     return message
+
+
+def workbook(folder, **sheets):
+    """Write a sheet of these rows under each title, and return the path."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "flights.xlsx")
+    return folder / "flights.xlsx"

@@ -9,7 +9,7 @@ from collections import Counter
 
 import pytest
 
-from runway_mip import InputError, Instance, Schedule, read, read_schedule, with_separation
+from runway_mip import Flight, InputError, Instance, Schedule, read, read_schedule, with_separation
 from tests.files.helpers import FIXTURES, saved
 
 STORED = FIXTURES / "format1"
@@ -52,6 +52,20 @@ def read_hhmm(path):
     return read(path, time_format="hhmm", skip_missing=True, columns={"id": "id+#"})
 
 
+def read_export(path):
+    layout = FIXTURES / "format2" / "layout.json"
+    return read(path, where={"at": "X"}, separation="faa", layout=layout, skip_missing=True)
+
+
+def read_pairs(path):
+    return read(path, columns={"separation": "s1..s2"})
+
+
+def read_types(path):
+    flight = Flight("A", (0, 0), flight_class="T154", operation="landing")
+    return with_separation(Instance([flight]), "cwt", types=path)
+
+
 SAMPLES = {
     "numbers.csv": (
         read,
@@ -67,6 +81,16 @@ SAMPLES = {
     "instance.json": (read, (STORED / "instance.json").read_text(encoding="utf-8")),
     "schedule.csv": (read_own_schedule, (STORED / "schedule.csv").read_text()),
     "result.json": (read_own_schedule, (STORED / "result.json").read_text()),
+    "format2.json": (read, (FIXTURES / "format2" / "instance.json").read_text()),
+    "dated.csv": (
+        read_export,
+        "date,at,id,type,operation,runways,appears,release,target,late_cost\n"
+        "23/05/2024,X,A,B738,A,09,22:00,23:50,00:10,$5\n24/05/2024,X,B,C172,D,,,8:00,8:05,$6\n"
+        "\nSource: us\n",
+    ),
+    "day-first.csv": (read, "id,release,target\nA,23.05.2024 08:00,23 May 2024 8:05 pm\n"),
+    "pairs.csv": (read_pairs, "id,target,s1,s2\n1,5,-,2\n2,6,3,-\n"),
+    "types.csv": (read_types, "type,cwt,faa_weight,approach_knots\nT154,F,Large,140\n"),
     "matrix.csv": (read_matrix, "leader,heavy,small\nheavy,1,2.5\nsmall,3,4\n"),
 }
 
@@ -111,7 +135,7 @@ def test_scrambled_text(tmp_path, name):
     assert_read_or_refused(reader, tmp_path, name, contents)
 
 
-@pytest.mark.parametrize("name", ["instance.json", "result.json"])
+@pytest.mark.parametrize("name", ["instance.json", "format2.json", "result.json"])
 def test_json_of_the_wrong_shape(tmp_path, name):
     rng, (reader, text) = random.Random(name), SAMPLES[name]
     contents = (json.dumps(with_a_value_swapped(json.loads(text), rng)) for _ in range(800))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from runway_mip import Flight, read
-from tests.files.helpers import refusal, saved
+from tests.files.helpers import refusal, saved, workbook
 
 CLEAN = """id,operation,airline,release,duration,window_start,window_end,deadline,late_cost
 007,landing,Aeroméxico,0,2.5,4,12,1440.5,3
@@ -49,17 +49,6 @@ SAME_LIST = {
     "other words": CLEAN.replace("landing", "ATERRIZAJE").replace("takeoff", "Take-off"),
     "initials": CLEAN.replace("landing", "A").replace("takeoff", "d"),
 }
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "flights.xlsx")
-    return folder / "flights.xlsx"
 
 
 @pytest.mark.parametrize("form", SAME_LIST)

@@ -17,6 +17,7 @@ ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"
 
 def instances_of_every_kind():
     yield from (Instance(()), awkward_instance(), read(FIXTURES / "format1" / "instance.json"))
+    yield read(FIXTURES / "format2" / "instance.json")
     yield from (random_instance(seed, rules=random_rules(seed)) for seed in range(30))
 
 
@@ -52,6 +53,7 @@ def test_orlib_maps_its_fields_and_ignores_the_diagonal(tmp_path):
         ((0, 1.5),),
         ((0, 2),),
     )
+    assert (instance.freeze, [flight.appears for flight in instance.flights]) == (10, [1, 2, 3])
     assert first.flight_class == second.flight_class != third.flight_class
     pairs = [(first, second), (second, first), (second, third), (third, first)]
     assert [spacing(instance, *pair) for pair in pairs] == [3, 3, 15, 8]

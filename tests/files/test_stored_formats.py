@@ -1,14 +1,27 @@
-"""The files in format1/ stand for what users have stored. Add files; never change these."""
+"""The files in format1/ and format2/ are what users have stored. Add files; never change these."""
 
 import json
 
 import pytest
 
-from runway_mip import Fairness, Flight, Precedence, Rules, check, read, read_schedule, write
+from runway_mip import (
+    Between,
+    Fairness,
+    Flight,
+    Layout,
+    Precedence,
+    Rules,
+    Runway,
+    check,
+    read,
+    read_schedule,
+    write,
+)
 from runway_mip._problem.clock import Clock
 from tests.files.helpers import FIXTURES
 
 FORMAT_1 = FIXTURES / "format1"
+FORMAT_2 = FIXTURES / "format2"
 
 
 def test_a_format_1_instance_keeps_its_meaning():
@@ -57,3 +70,30 @@ def test_an_instance_is_still_written_in_format_1(tmp_path):
     stored = json.loads((FORMAT_1 / "instance.json").read_bytes())
     stored["flights"][1] |= {"release": 0, "duration": 0}
     assert json.loads((tmp_path / "again.json").read_bytes()) == stored
+
+
+def test_a_format_2_instance_keeps_its_meaning():
+    instance = read(FORMAT_2 / "instance.json")
+    assert (instance.runways, instance.freeze) == (3, 10)
+    assert instance.layout == Layout(
+        [
+            Runway("09"),
+            Runway("25L", serves=["landing", "small"], closed=[(600, 900)]),
+            Runway("25C"),
+        ],
+        [Between(("09", "25L"), {"landing": {"landing": 3}}), Between(("25C", "25L"), 1.5)],
+    )
+    assert [(f.runways, f.appears) for f in instance.flights] == [
+        (("09", "25C"), 420),
+        (None, None),
+    ]
+
+
+@pytest.mark.parametrize("name", ["schedule.csv", "schedule.json"])
+def test_format_2_is_read_and_written_back_byte_for_byte(tmp_path, name):
+    instance = read(FORMAT_2 / "instance.json")
+    verdict = check(instance, read_schedule(FORMAT_2 / name, instance))
+    assert (verdict.feasible, verdict.cost) == (True, 6)
+    for what, stored in ((instance, "instance.json"), (verdict.schedule, name)):
+        write(what, tmp_path / stored)
+        assert (tmp_path / stored).read_bytes() == (FORMAT_2 / stored).read_bytes()

@@ -1,6 +1,7 @@
 """Splits text into rows and cells, at whichever delimiter it has."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,6 +13,9 @@ from runway_mip._files.tables.table import Row, Table, numbered_rows, tidy_rows
 from runway_mip._problem.errors import InputError
 
 LONGEST_LINE = 1_000_000
+
+_PIECE = 2**16
+_LINE_END = re.compile(r"[\r\n]")
 
 
 def delimited_table(text: str, wanted: Wanted) -> Table:
@@ -49,9 +53,16 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    pattern = rf"([^\r\n]{{0,{LONGEST_LINE}}})(\r\n?|\n)?"
-    for number, match in enumerate(re.finditer(pattern, text), 1):
-        if len(match[1]) == LONGEST_LINE:
-            raise InputError(f"line {number} reaches the limit of {LONGEST_LINE:,} characters")
-        if match[0]:
-            yield match[0]
+    number, start = 0, 0
+    # A stream holds four bytes a letter, so it gets only a piece of the text at a time.
+    while start < len(text):
+        match = _LINE_END.search(text, start + _PIECE, start + _PIECE + LONGEST_LINE)
+        end = match.end() if match else start + _PIECE + LONGEST_LINE
+        if text[end - 1 : end + 1] == "\r\n":
+            end += 1
+        for line in io.StringIO(text[start:end], newline=""):
+            number += 1
+            if len(line) >= LONGEST_LINE and len(line.rstrip("\r\n")) >= LONGEST_LINE:
+                raise InputError(f"line {number} reaches the limit of {LONGEST_LINE:,} characters")
+            yield line
+        start = end

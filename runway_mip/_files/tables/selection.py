@@ -21,8 +21,10 @@ class Selection:
     def may_keep(self, row: Row) -> bool:
         """Judge a row, tidy or not. A date that may be the wanted one passes, until `settled`."""
         # Every test sees every row, since only a whole column shows the order of its dates.
-        verdicts = [test.may_match(row) for test in self._tests]
-        return all(verdicts)
+        is_kept = True
+        for test in self._tests:
+            is_kept &= test.may_match(row)
+        return is_kept
 
     def settled(self, rows: list[Row]) -> list[Row]:
         """Return those of the rows that passed which still match, now that all have been seen."""
