@@ -1,24 +1,23 @@
 """The command line: ``python -m benchmarks SUITE...``."""
 
 import argparse
-import math
+import os
 import re
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
+from benchmarks.judging import joint_misses
 from benchmarks.kept import KEPT_SCHEDULES
 from benchmarks.machine import describe_machine
 from benchmarks.measuring import measure
+from benchmarks.planning import Choices, plan_runs
 from benchmarks.process import CHECKOUT
-from benchmarks.runs import PEERS, Row, Run, Solve
-from benchmarks.suites import SUITES, TOTAL_SECONDS
-from benchmarks.tables import markdown, progress_line, write_tables
+from benchmarks.suites import SUITES
+from benchmarks.tables import markdown, progress_line, read_rows, write_tables
+from runway_mip._solving.cores import usable_cores
 
 # Benchmarks with options of their own, and the modules whose `main` takes them.
 COMMANDS = {"soundness": "benchmarks.soundness.command"}
@@ -29,7 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments and arguments[0] in COMMANDS:
         return int(import_module(COMMANDS[arguments[0]]).main(arguments[1:]))
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.side_by_side and not (hasattr(os, "sched_setaffinity") and usable_cores() > 1):
+        parser.error("--side-by-side needs Linux and two cores")
     misses = []
     try:
         for suite in dict.fromkeys(options.suites):
@@ -41,39 +43,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_suite(suite: str, options: argparse.Namespace) -> list[str]:
-    rows: list[Row] = []
+    choices = Choices(*(getattr(options, name) for name in Choices._fields))
+    rows = {row.label: row for row in (read_rows(options.results, suite) if options.only else ())}
+    misses = []
     with tempfile.TemporaryDirectory() as scratch:
-        runs = SUITES[suite](options.data.resolve(), Path(scratch))
-        for run in _possible(suite, (run for run in runs if options.only.search(run.label))):
-            if isinstance(run, Solve) and options.time_limit is not None:
-                run = replace(run, time_limit=options.time_limit)
+        batches = plan_runs(suite, SUITES[suite](options.data.resolve(), Path(scratch)), choices)
+        for batch in batches:
             options.results.mkdir(parents=True, exist_ok=True)
             (options.results / "machine.md").write_text(describe_machine(), encoding="utf-8")
-            rows.append(row := measure(run, options.schedules))
-            write_tables(rows, options.results, suite)
-            print(progress_line(row), *row.misses, sep="\n  MISS: ", flush=True)
-    print(f"\n{markdown(rows)}" if rows else f"{suite}: skipped, since it has nothing to run")
-    misses = [f"{row.label}: {miss}" for row in rows for miss in row.misses]
-    total = sum(row.charged_seconds for row in rows if row.solver not in PEERS)
-    if total > (most := TOTAL_SECONDS.get(suite, math.inf)):
-        misses.append(f"our solves took {total:.1f} s in all, more than {most:g} s")
-    return misses
-
-
-def _possible(suite: str, runs: Iterable[Run]) -> list[Run]:
-    """Leave out the runs that lack their data or their solver, and say so."""
-    obstacles = [(run, _obstacle(run)) for run in runs]
-    for obstacle, count in Counter(obstacle for _, obstacle in obstacles if obstacle).items():
-        print(f"{suite}: skipping {count} run(s), since {obstacle}")
-    return [run for run, obstacle in obstacles if not obstacle]
-
-
-def _obstacle(run: Run) -> str | None:
-    if isinstance(run, Solve) and not run.case.path.exists():
-        return f"their data is not in {run.case.path.parent}"
-    if isinstance(run, Solve) and run.solver == "cp-sat" and find_spec("ortools") is None:
-        return "OR-Tools is not installed: it is in the extra `peers`"
-    return None
+            for row in measure(batch, options.schedules):
+                rows[row.label] = row
+                misses += [f"{row.label}: {miss}" for miss in row.misses]
+                print(progress_line(row), *row.misses, sep="\n  MISS: ", flush=True)
+            write_tables([*rows.values()], options.results, suite)
+    if not batches:
+        print(f"{suite}: skipped, since it has nothing to run")
+        return []
+    print(f"\n{markdown([*rows.values()])}")
+    return [*misses, *joint_misses(suite, [*rows.values()])]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -85,16 +72,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "suites", nargs="+", choices=SUITES, metavar="SUITE", help=", ".join(SUITES)
     )
-    parser.add_argument(
-        "--time-limit", type=float, metavar="S", help="replaces every limit, but no target"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="S", help="replaces every limit, but no target")
+    add("--peer-time-limit", type=float, metavar="S", help="replaces that of HiGHS and CP-SAT")
+    add("--seeds", type=_seeds, metavar="N,...", help="replaces the seeds of our methods")
+    add(
         "--only",
         type=_pattern,
-        default="",
         metavar="REGEX",
-        help="only the runs whose label, such as 'airland9-r2 exact', has a match",
+        help="redoes only the runs whose label, such as 'airland9-r2 exact', has a match",
     )
+    add("--baseline", type=_checkout, metavar="FOLDER", help="also runs that checkout's exact")
+    add("--side-by-side", action="store_true", help="runs one-core solvers two at a time, pinned")
     for flag, default, meaning in (
         ("--data", CHECKOUT.parent / "shared" / "data", "the data sets (../shared/data)"),
         ("--results", CHECKOUT / "benchmarks" / "results", "the tables (benchmarks/results)"),
@@ -102,6 +91,19 @@ def _parser() -> argparse.ArgumentParser:
     ):
         parser.add_argument(flag, type=Path, default=default, metavar="FOLDER", help=meaning)
     return parser
+
+
+def _seeds(text: str) -> list[int]:
+    if not re.fullmatch(r"\d+(,\d+)*", text):
+        raise argparse.ArgumentTypeError(f"seeds are written as 0,1,2, not as {text!r}")
+    return [int(seed) for seed in text.split(",")]
+
+
+def _checkout(text: str) -> Path:
+    # Python would quietly run the installed package in its place.
+    if not Path(text, "runway_mip", "__main__.py").exists():
+        raise argparse.ArgumentTypeError(f"{text} is no checkout of runway-mip")
+    return Path(text).resolve()
 
 
 def _pattern(text: str) -> re.Pattern[str]:

@@ -1,11 +1,16 @@
 """Compares a row with its target and with the reference values."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 from benchmarks.references import Reference, exceeds
-from benchmarks.runs import PEERS, Row, Run, Solve, Target
+from benchmarks.runs import BASELINE, ONE_THREAD, OTHERS, Row, Run, Solve, Target
 
 MOST_MEGABYTES = 2000
+# The most that `exact` may take on a suite's cases together.
+TOTAL_SECONDS = {"orlib": 150.0, "layouts": 60.0}
+# How far `exact` on one thread may end above `tabu` with the same limit.
+ABOVE_TABU = 0.01
 
 
 def allowed_seconds(time_limit: float) -> float:
@@ -16,18 +21,44 @@ def allowed_seconds(time_limit: float) -> float:
 def find_misses(run: Run, row: Row, reference: Reference | None) -> tuple[str, ...]:
     """Return what is wrong with the row. A peer has no targets, but must not contradict."""
     misses = list(_contradictions(run, row, reference)) if isinstance(run, Solve) else []
-    if row.solver in PEERS:
+    if row.solver in OTHERS:
         return tuple(misses)
-    if row.status in ("optimal", "feasible", "done"):
+    if row.status in (
+        ("infeasible",) if run.target.infeasible else ("optimal", "feasible", "done")
+    ):
         misses += [*_quality_misses(run.target, row, reference), *_effort_misses(run.target, row)]
     else:
         misses.append(f"{row.status}: {row.note}" if row.note else row.status)
     return tuple(misses)
 
 
+def joint_misses(suite: str, rows: Sequence[Row]) -> Iterator[str]:
+    """Yield what is wrong with a suite's rows when they are taken together."""
+    exact = {(row.case, row.seed): row for row in rows if row.solver == "exact"}
+    for seed in sorted({seed for _, seed in exact}):
+        total = sum(row.charged_seconds for row in exact.values() if row.seed == seed)
+        if total > (most := TOTAL_SECONDS.get(suite, math.inf)):
+            yield f"exact took {total:.1f} s in all, more than {most:g} s"
+
+    proven = [r for r in rows if r.solver == BASELINE and r.is_proven and (r.case, r.seed) in exact]
+    before = sum(row.charged_seconds for row in proven)
+    now = sum(exact[row.case, row.seed].charged_seconds for row in proven)
+    if now > before:
+        yield f"exact took {now:.2f} s on the cases that the baseline proved in {before:.2f} s"
+
+    tabu = {(r.case, r.seed, r.time_limit): r.cost for r in rows if r.solver == "tabu"}
+    for row in rows:
+        rival = tabu.get((row.case, row.seed, row.time_limit))
+        is_compared = row.solver == f"exact{ONE_THREAD}"
+        if is_compared and rival and row.cost and exceeds(row.cost, rival * (1 + ABOVE_TABU)):
+            yield f"{row.label}: its cost is {row.cost / rival - 1:.2%} above tabu's"
+
+
 def _contradictions(run: Solve, row: Row, reference: Reference | None) -> Iterator[str]:
     if row.cost is not None and row.bound is not None and exceeds(row.bound, row.cost):
         yield f"WRONG: the bound {row.bound:,.2f} is above the run's own cost"
+    if run.target.infeasible and row.cost is not None:
+        yield "WRONG: it has a schedule for a case that should have none"
     if reference is None:
         return
     if row.cost is not None and exceeds(reference.bound, row.cost):
@@ -50,7 +81,7 @@ def _quality_misses(target: Target, row: Row, reference: Reference | None) -> It
         yield f"not proven: the cost is {cost:,.2f} and the bound {bound:,.2f}"
     if cost > target.cost:
         yield f"the cost {cost:,.2f} is above {target.cost:,.2f}"
-    if target.gap is not None and cost - bound > target.gap * cost:
+    if target.gap is not None and not row.is_proven and cost - bound > target.gap * cost:
         yield f"the gap {(cost - bound) / cost:.3%} is above {target.gap:.3%}"
     if target.above_reference is None:
         return

@@ -16,19 +16,29 @@ _BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Finished(NamedTuple):
-    """How a process ended. The exit code is None if it overran and was killed."""
+    """How a process ended. The exit code is None if it overran and was killed.
+
+    The core is the one that it was pinned to, if any.
+    """
 
     exit_code: int | None
     output: str
     errors: str
     wall_seconds: float
     megabytes: float
+    core: int | None = None
 
 
 def run_process(
-    command: Sequence[str], patience: float, environment: Mapping[str, str] | None = None
+    command: Sequence[str],
+    patience: float,
+    environment: Mapping[str, str] | None = None,
+    *,
+    checkout: Path = CHECKOUT,
+    core: int | None = None,
 ) -> Finished:
-    """Run the command in the checkout, and kill it after `patience` seconds."""
+    """Run the command on the checkout's code, and kill it after `patience` seconds."""
+    code = os.pathsep.join([str(checkout), str(checkout / "heuristics")])
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.monotonic()
         process = subprocess.Popen(
@@ -36,10 +46,12 @@ def run_process(
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=errors,
-            cwd=CHECKOUT,
-            env={**os.environ, **(environment or {})},
+            cwd=checkout,
+            env={**os.environ, "PYTHONPATH": code, **(environment or {})},
         )
         try:
+            if core is not None:
+                os.sched_setaffinity(process.pid, {core})
             exit_code, megabytes = _wait(process, began + patience)
         finally:
             process.kill()
@@ -47,7 +59,7 @@ def run_process(
         wall_seconds = time.monotonic() - began
         output.seek(0)
         errors.seek(0)
-        return Finished(exit_code, output.read(), errors.read(), wall_seconds, megabytes)
+        return Finished(exit_code, output.read(), errors.read(), wall_seconds, megabytes, core)
 
 
 def _wait(process: subprocess.Popen[bytes], deadline: float) -> tuple[int | None, float]:

@@ -7,9 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import runway_mip
+from benchmarks.process import CHECKOUT
 
 RUNWAY_MIP = (sys.executable, "-m", "runway_mip")
 PEERS = ("highs", "cp-sat")
+# The method `exact` of another checkout.
+BASELINE = "baseline"
+OTHERS = (*PEERS, BASELINE)
+ONE_THREAD = "-1-thread"
+ONE_CORE_METHODS = ("fifo", "tabu", "anneal", "thesis-tabu")
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,9 @@ class Case:
     def read(self) -> runway_mip.Instance:
         """Return the instance with the case's runways and rule."""
         instance = runway_mip.read(self.path)
-        rules = replace(instance.rules, max_shift=self.max_shift)
-        return replace(instance, runways=self.runways, rules=rules)
+        if self.max_shift is not None:
+            instance = replace(instance, rules=replace(instance.rules, max_shift=self.max_shift))
+        return replace(instance, runways=self.runways)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +46,8 @@ class Target:
 
     Attributes
     ----------
-    proven
-        Whether the status must be ``optimal``.
+    proven, infeasible
+        Whether the status must be ``optimal``, or ``infeasible``.
     cost, gap
         The highest cost, and the highest ``(cost - bound) / cost``.
     above_reference
@@ -52,6 +59,7 @@ class Target:
     """
 
     proven: bool = False
+    infeasible: bool = False
     cost: float = math.inf
     gap: float | None = None
     above_reference: float | None = None
@@ -62,17 +70,35 @@ class Target:
 
 @dataclass(frozen=True)
 class Solve:
-    """One of our methods, or a peer, on one case."""
+    """One of our methods, a peer, or the baseline in its `checkout`, on one case."""
 
     case: Case
     solver: str
     time_limit: float
     target: Target = field(default_factory=Target)
+    seed: int = 0
+    one_thread: bool = False
+    checkout: Path = CHECKOUT
+
+    @property
+    def method(self) -> str:
+        """What the command is asked for."""
+        return "exact" if self.solver == BASELINE else self.solver
+
+    @property
+    def name(self) -> str:
+        """The solver, as the tables call it."""
+        return f"{self.solver}{ONE_THREAD}" if self.one_thread else self.solver
 
     @property
     def label(self) -> str:
         """What ``--only`` searches."""
-        return f"{self.case.name} {self.solver}"
+        return _label(self.case.name, self.name, self.seed)
+
+    @property
+    def needs_one_core(self) -> bool:
+        """Whether a second core would be of no use to it."""
+        return self.one_thread or self.solver in ONE_CORE_METHODS
 
     @property
     def command(self) -> list[str]:
@@ -81,8 +107,10 @@ class Solve:
         shared = [str(case.path), f"--runways={case.runways}", f"--time-limit={self.time_limit}"]
         if self.solver in PEERS:
             return [sys.executable, "-m", "benchmarks.peers", self.solver, *shared]
-        shift = [] if case.max_shift is None else [f"--max-shift={case.max_shift}"]
-        return [*RUNWAY_MIP, "solve", *shared, *shift, f"--method={self.solver}", "--json"]
+        own = [f"--method={self.method}", f"--seed={self.seed}", "--json"]
+        own += [] if case.max_shift is None else [f"--max-shift={case.max_shift}"]
+        own += ["--threads=1"] if self.one_thread else []
+        return [*RUNWAY_MIP, "solve", *shared, *own]
 
 
 @dataclass(frozen=True)
@@ -104,6 +132,7 @@ class Row:
 
     case: str
     solver: str = ""
+    seed: int = 0
     time_limit: float | None = None
     status: str
     cost: float | None = None
@@ -113,15 +142,32 @@ class Row:
     seconds: float | None = None
     wall_seconds: float
     megabytes: float
+    core: int | None = None
     note: str = ""
     misses: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
         """The label of the run."""
-        return f"{self.case} {self.solver}".strip()
+        return _label(self.case, self.solver, self.seed)
 
     @property
     def charged_seconds(self) -> float:
         """The solver's seconds, or the process's if it reported none."""
         return self.wall_seconds if self.seconds is None else self.seconds
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the solver left nothing open."""
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def gap(self) -> float | None:
+        """``(cost - bound) / cost``, if it has both."""
+        if self.cost is None or self.bound is None:
+            return None
+        return 0.0 if self.is_proven or not self.cost else (self.cost - self.bound) / self.cost
+
+
+def _label(case: str, solver: str, seed: int) -> str:
+    return f"{case} {solver} seed {seed}" if seed else f"{case} {solver}".strip()

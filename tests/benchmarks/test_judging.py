@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.judging import find_misses
+from benchmarks.judging import find_misses, joint_misses
 from benchmarks.references import Reference
 from benchmarks.runs import Case, Row, Solve, Target
 
@@ -72,3 +72,26 @@ def test_a_shift_limit_may_raise_the_optimum_but_not_lower_it():
     limited = replace(CASE, max_shift=1)
     assert misses(case=limited, status="optimal", bound=101.0) == ()
     assert misses(case=limited, status="optimal", cost=80.0)[0].startswith("WRONG")
+
+
+def test_a_case_with_no_schedule_must_be_proven_so():
+    run = Solve(CASE, "exact", 10, Target(infeasible=True))
+    proven = replace(ROW, status="infeasible", cost=None, bound=None)
+    assert find_misses(run, proven, None) == ()
+    assert find_misses(run, replace(proven, status="unknown"), None) == ("unknown",)
+    assert find_misses(run, replace(ROW, solver="cp-sat"), None)[0].startswith("WRONG")
+
+
+@pytest.mark.parametrize(
+    ("other", "met", "missed", "words"),
+    [
+        ({"solver": "exact", "case": "night-r1"}, {"seconds": 49}, {"seconds": 50}, "in all"),
+        ({"solver": "baseline", "status": "optimal"}, {"seconds": 11}, {"seconds": 10}, "baseline"),
+        ({"solver": "tabu"}, {"cost": 100.1}, {"cost": 99.9}, "above tabu's"),
+    ],
+)
+def test_each_joint_target_can_be_met_and_missed(other, met, missed, words):
+    rows = [ROW, replace(ROW, solver="exact-1-thread")]
+    assert list(joint_misses("layouts", [*rows, replace(ROW, **other, **met)])) == []
+    (miss,) = joint_misses("layouts", [*rows, replace(ROW, **other, **missed)])
+    assert words in miss

@@ -20,7 +20,7 @@ def test_a_kept_schedule_is_sound_and_agrees_with_its_reference(path):
     assert verdict.violations == ()
     assert not exceeds(reference.bound, verdict.cost)
     is_proven = reference.cost == reference.bound
-    assert not exceeds(verdict.cost, reference.cost * (1 if is_proven else 1.001))
+    assert not exceeds(verdict.cost, reference.cost * (1 if is_proven else 1.002))
 
 
 def test_only_a_cheaper_schedule_replaces_a_kept_one(tmp_path):

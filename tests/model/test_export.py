@@ -34,9 +34,10 @@ def optimum_of(path):
     return highs.getInfo().objective_function_value
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_file_has_the_instance_s_optimum(seed, tmp_path):
-    instance = random_instance(seed, flights=3, rules=random_rules(seed) if seed % 3 else ())
+    rules = random_rules(seed) if seed % 3 else ()
+    instance = random_instance(seed, flights=3, rules=rules, layout=seed >= 20)
     path = export(instance, tmp_path / ("m.lp" if seed % 2 else "m.mps"), textbook=seed % 4 > 1)
     assert optimum_of(path) == pytest.approx(brute_force(instance), abs=1e-4)
 

@@ -1,5 +1,6 @@
 """The method as a user meets it, and what it does when HiGHS is wrong or is stopped."""
 
+import json
 import math
 import threading
 from dataclasses import replace
@@ -7,8 +8,9 @@ from dataclasses import replace
 import pytest
 
 import runway_mip
-from runway_mip._model import highs
-from runway_mip._model.method import solve_model
+from runway_mip import Between, Flight, Instance, Layout, Runway
+from runway_mip._model import highs, method, proof
+from runway_mip._model.method import solve_mip, solve_model
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.fifo import fifo
@@ -92,3 +94,59 @@ def test_it_does_not_wait_for_a_highs_that_will_not_stop(monkeypatch):
     assert not released.is_set()
     released.set()
     assert search.bound < search.cost == pytest.approx(40)
+
+
+def forbidden(*_):
+    pytest.fail("this should not have run")
+
+
+@pytest.mark.parametrize("options", [{"textbook": True}, {"heuristics": False}])
+def test_the_plain_model_runs_no_heuristic_even_when_it_is_too_large(options, monkeypatch):
+    for heuristic in ("tabu_search", "anneal"):
+        monkeypatch.setattr(method, heuristic, forbidden)
+    search = Search(to_problem(runway_mip.read("aicm-day")), Options(**options))
+    solve_mip(search)
+    assert search.plan is None
+    assert "too large" in search.reason
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [None, Layout([Runway("A"), Runway("B")], [Between(("A", "B"), 2)])],
+    ids=["one runway", "two dependent runways"],
+)
+def test_a_clash_of_two_flights_is_proven_without_waiting_for_pyomo(layout, monkeypatch):
+    monkeypatch.setattr(proof, "run_round", forbidden)
+    flights = [
+        Flight(name, (12, 12), release=10, duration=2, deadline=13, runways=layout and [name])
+        for name in "AB"
+    ]
+    search = Search(to_problem(Instance(flights, layout=layout)), Options(textbook=True))
+    solve_mip(search)
+    assert search.bound == math.inf
+
+
+@pytest.mark.parametrize("step", ["offer", "prove"])
+def test_an_error_in_a_callback_is_raised(step, monkeypatch):
+    search, caller = example_search(textbook=True), threading.current_thread()
+    works, errors = getattr(search, step), [ZeroDivisionError("in a callback")]
+
+    def fails_once_in_highs(value):
+        if errors and threading.current_thread() is not caller:
+            raise errors.pop()
+        return works(value)
+
+    monkeypatch.setattr(search, step, fails_once_in_highs)
+    with pytest.raises(ZeroDivisionError, match="in a callback"):
+        solve_model(search)
+
+
+@pytest.mark.parametrize("name", ["layouts", "rules"])
+def test_it_gives_the_optima_that_cp_sat_proved(name, tmp_path):
+    lines = shared_file(f"solved/{name}.jsonl").read_text().splitlines()
+    cases = [case for case in map(json.loads, lines) if len(case["instance"]["flights"]) == 5]
+    for case in cases[:12]:
+        (path := tmp_path / "case.json").write_text(json.dumps(case["instance"]))
+        result = runway_mip.solve(runway_mip.read(path), "mip", iterations=1)
+        assert result.status in ("optimal", "infeasible"), result.instance
+        assert result.cost == pytest.approx(case["optimum"], abs=1e-9), result.instance

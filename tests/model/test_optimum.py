@@ -9,12 +9,14 @@ import pytest
 
 import runway_mip
 from runway_mip import Flight, Instance, Precedence, Rules
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._model.formulation import formulate
 from runway_mip._model.method import solve_model
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
-from tests.random_instances import random_instance, random_rules
+from tests.random_instances import random_instance, random_rules, with_wild_rates
 
 STARTS = ("cold", "fifo", "textbook")
 LINEAR = [(0, 1)]
@@ -81,6 +83,43 @@ def test_rates_far_apart_give_no_wrong_proof(seed):
     for search in searches:
         solve_model(search)
     assert max(s.bound for s in searches) <= min(s.cost for s in searches) * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rates_from_a_millionth_to_a_trillion_give_no_wrong_proof_from_a_poor_start(seed):
+    instance = with_wild_rates(random_instance(seed, flights=4, layout=seed % 4 == 0), seed)
+    search = Search(to_problem(instance), Options(heuristics=False))
+    queue = fifo(search.problem)
+    search.offer(queue._replace(start=queue.start + seed % 2))
+    solve_model(search)
+    assert search.bound <= brute_force(instance) * (1 + 1e-7) + 1e-12
+
+
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize("lengths", [(1.2, 1.4, 0.8, 1.7, 2.0), (2**0.5, 3**0.5, 5**0.5, 7**0.5)])
+def test_a_tight_chain_at_unix_times_is_feasible(lengths, start):
+    ends = [1_700_000_000 + round(time, 9) for time in np.cumsum([0, *lengths]).tolist()]
+    flights = [
+        Flight(str(i), (end, end), release=release, deadline=end, duration=length)
+        for i, (release, end, length) in enumerate(zip(ends, ends[1:], lengths, strict=False))
+    ]
+    assert proven_cost(to_problem(Instance(flights)), start) == 0
+
+
+@pytest.mark.parametrize(("shape", "hair"), [("convex", 9e-10), ("banded", 9e-7)])
+def test_no_price_is_higher_than_the_checker_s(shape, hair):
+    # Behind A, B ends a hair past the bend at which it turns steep, which the checker forgives.
+    steep = [(0, 1e12)] if shape == "convex" else [(0, 0), (1, 1e12)]
+    due = 4 if shape == "convex" else 3
+    first = Flight("A", (2 + hair, 2 + hair), duration=2 + hair, late=[(0, 1)])
+    problem = to_problem(
+        Instance([first, Flight("B", (0, due), duration=2, late=steep)], cost_shape=shape)
+    )
+    start = 2 + hair
+    assert flight_costs(problem, np.array([0, start])).tolist() == [0, 0]
+    pieces = formulate(problem, math.inf, textbook=True).pieces[1].values()
+    depths = ((piece, piece.direction * (start - piece.cheapest)) for piece in pieces)
+    assert min(p.least + p.rate * depth for p, depth in depths if 0 <= depth <= p.length) == 0
 
 
 @pytest.mark.parametrize(("seed", "flights"), [(1505, 4), (1595, 3)])

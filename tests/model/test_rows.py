@@ -7,8 +7,9 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from runway_mip import Flight, Instance
+from runway_mip import Flight, Instance, Layout, Runway
 from runway_mip._arrays.evaluation import flight_costs, is_feasible, plan_cost
+from runway_mip._arrays.problem import Plan
 from runway_mip._model import highs
 from runway_mip._model.build import build_model
 from runway_mip._model.constraints import before_closure
@@ -92,6 +93,19 @@ def test_hard_windows_sort_pairs_into_w_v_and_u():
     assert listed(pairs.settled) == [(0, 1), (0, 2)]
     assert listed(pairs.meetings[0].may_lead) == [(1, 2), (2, 1)]
     assert -pairs.lag[1, 2] == 7 - 2
+
+
+def test_only_runways_that_are_alike_are_numbered_by_first_use():
+    runways = [Runway("a"), Runway("b", closed=[(1, 2)]), Runway("c")]
+    flights = [Flight(str(i), (2 + i, 2 + i), duration=2) for i in range(3)]
+    problem = to_problem(Instance(flights, layout=Layout(runways)))
+    plan = Plan(np.array([2, 0, 1]), np.array([0.0, 1.0, 2.0]))
+    form = formulate(problem, math.inf, textbook=False)
+    model = build_model(form)
+    set_plan(model, form, plan)
+    assert {runway for _, runway in model.runway_numbering} == {"r3"}
+    assert get_plan(model, form).runway.tolist() == [0, 2, 1]
+    assert broken_rows(model) == []
 
 
 @pytest.mark.parametrize("runways", [1, 2, 3])
