@@ -25,11 +25,10 @@ def empty_window(model: Model, form: Formulation) -> Rows:
 def one_leader(model: Model, form: Formulation) -> Rows:
     """`δ[i,j] + δ[j,i] = 1` (eq. 25). Where they need not meet, `<= 1` over all the ways to."""
     ways = form.pairs.meetings
-    is_certain = np.any([way.is_certain for way in ways], axis=0)
     orders = np.sum([way.may_lead for way in ways], axis=0)
     for i, j in listed(np.triu(orders + orders.T > 1)):
         chosen = sum(leaders(model, ways, i, j))
-        yield (i, j), (chosen == 1 if is_certain[i, j] else chosen <= 1)
+        yield (i, j), (chosen == 1 if form.pairs.has_leader[i, j] else chosen <= 1)
 
 
 def settled_order(model: Model, form: Formulation) -> Rows:
@@ -42,12 +41,16 @@ def settled_order(model: Model, form: Formulation) -> Rows:
 
 
 def separation(model: Model, form: Formulation) -> Rows:
-    """`t[j] >= t[i] + S[i,j]·δ[i,j] - M[i,j]·(1 - δ[i,j])` (eq. 28)."""
-    for way in form.pairs.meetings:
-        for i, j in listed(way.may_lead):
-            spacing, big_m = way.spacing.item(i, j), -form.pairs.lag.item(i, j)
-            apart, index = model.start[j] - model.start[i], (i, j, *way.name)
-            yield index, apart - (spacing + big_m) * model.leads[index] >= -big_m
+    """`t[j] >= t[i] + S[i,j]·δ[i,j] - M[i,j]·(1 - δ[i,j])` (eq. 28), summed over the ways."""
+    ways = form.pairs.meetings
+    for i, j in listed(np.any([way.may_lead for way in ways], axis=0)):
+        big_m = -form.pairs.lag.item(i, j)
+        asked = sum(
+            (way.spacing.item(i, j) + big_m) * model.leads[i, j, *way.name]
+            for way in ways
+            if way.may_lead[i, j]
+        )
+        yield (i, j), model.start[j] - model.start[i] - asked >= -big_m
 
 
 def one_runway(model: Model, form: Formulation) -> Rows:

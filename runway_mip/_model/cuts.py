@@ -1,17 +1,17 @@
 """Rows that every schedule obeys, and that raise the bound of the linear relaxation."""
 
 import math
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.pieces import cost_pieces
-from runway_mip._arrays.problem import Floats, restrict
+from runway_mip._arrays.problem import Bools, Floats, restrict
 from runway_mip._model.formulation import Formulation
-from runway_mip._model.pairs import Meeting, listed
+from runway_mip._model.pairs import Meeting, dependent_runways, listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
-from runway_mip._model.variables import Model, Rows
+from runway_mip._model.variables import Model, Rows, leaders
 from runway_mip._problem.tolerances import TOLERANCE
 
 
@@ -49,11 +49,11 @@ def forced_extra_costs(form: Formulation, way: Meeting) -> Floats:
     earliest = np.maximum(problem.release[leader], ideal[follower] - gap)
     latest = np.minimum(ideal[leader], problem.latest[follower] - gap)
     corners = cost_pieces(problem).first.T
-    leaders, followers = restrict(problem, leader), restrict(problem, follower)
+    ahead, behind = restrict(problem, leader), restrict(problem, follower)
     least = np.full(len(leader), np.inf)
     for corner in (earliest, latest, *corners[:, leader], *(corners[:, follower] - gap)):
         start = np.clip(corner, earliest, latest)
-        together = flight_costs(leaders, start) + flight_costs(followers, start + gap)
+        together = flight_costs(ahead, start) + flight_costs(behind, start + gap)
         least = np.minimum(least, together)
     extra = np.zeros_like(spacing)
     extra[leader, follower] = least - form.lone_cost[leader] - form.lone_cost[follower]
@@ -67,16 +67,39 @@ def crowded_runways(model: Model, form: Formulation) -> Rows:
     Rights, links and closures only take spreads away.
     Without this, a fraction of each flight on each runway keeps every δ at 0.
     """
-    runways, flights = len(form.runways), form.by_ideal_start
     same = form.pairs.meetings[0]
-    for place, first in enumerate(flights if runways else ()):
-        for count in range(runways + 1, min(2 * runways + 1, len(flights) - place) + 1):
-            run = flights[place : place + count]
-            if same.undecided[np.ix_(run, run)].sum() < count * (count - 1):
+    if form.runways:
+        yield from _crowding(model, form, [same], same.undecided, len(form.runways))
+
+
+def crowded_links(model: Model, form: Formulation) -> Rows:
+    """The same over all ways to meet, where runways that all depend on each other count as one.
+
+    Any two flights on such a set of runways meet, so one of their binaries is 1.
+    """
+    dependent = dependent_runways(form.problem)
+    sets: list[list[int]] = []
+    for runway in range(form.problem.runways):
+        fitting = [members for members in sets if dependent[runway, members].all()]
+        if fitting:
+            fitting[0].append(runway)
+        else:
+            sets.append([runway])
+    if 1 < len(sets) < form.problem.runways:
+        yield from _crowding(model, form, form.pairs.meetings, form.pairs.is_open, len(sets))
+
+
+def _crowding(
+    model: Model, form: Formulation, ways: list[Meeting], is_open: Bools, places: int
+) -> Rows:
+    flights = form.by_ideal_start
+    for position, first in enumerate(flights):
+        for count in range(places + 1, min(2 * places + 1, len(flights) - position) + 1):
+            run = flights[position : position + count]
+            if is_open[np.ix_(run, run)].sum() < count * (count - 1):
                 break
-            loads = [len(run[runway::runways]) for runway in range(runways)]
-            fewest = sum(math.comb(load, 2) for load in loads)
-            sharing = [model.leads[p] for p in permutations(run, 2) if same.may_lead[p]]
+            fewest = sum(math.comb(len(run[place::places]), 2) for place in range(places))
+            sharing = [one for pair in combinations(run, 2) for one in leaders(model, ways, *pair)]
             if sharing:
                 yield (first, run[-1]), sum(sharing) >= fewest
 
@@ -92,4 +115,4 @@ def leader_starts_first(model: Model, form: Formulation) -> Rows:
                     yield index, model.leads[index] - starts_first <= 0
 
 
-CUTS = (pair_cost, crowded_runways, leader_starts_first)
+CUTS = (pair_cost, crowded_runways, crowded_links, leader_starts_first)

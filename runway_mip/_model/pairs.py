@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Bools, Floats, Problem, spacings
+from runway_mip._arrays.problem import INDEPENDENT, NO_SHIFT_LIMIT, Bools, Floats, Problem, spacings
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
 
@@ -51,6 +51,10 @@ class Pairs(NamedTuple):
     ----------
     meetings
         On one runway first, and then across each link.
+    is_open
+        Where binaries decide the spacing, however the two meet.
+    has_leader
+        Where, besides, they meet on any runways, so that exactly one of those binaries is 1.
     lag
         The least that `start[j] - start[i]` can be in the model.
     settled
@@ -62,6 +66,8 @@ class Pairs(NamedTuple):
     """
 
     meetings: list[Meeting]
+    is_open: Bools
+    has_leader: Bools
     lag: Floats
     settled: Bools
     may_overtake: Bools
@@ -75,7 +81,7 @@ def find_pairs(problem: Problem, fixed: Bools) -> Pairs:
     keeps_queue_order, may_overtake = _queue_orders(problem)
     known = lag = np.where(fixed | keeps_queue_order, np.maximum(given, 0.0), given)
     allowed = problem.allowed.astype(np.float64)
-    meetings, has_clash = [], False
+    meetings, has_clash, is_open = [], False, is_pair
     for name, runways, spacing in _ways_to_meet(problem):
         can_meet = is_pair & (allowed @ runways @ allowed.T > 0)
         is_certain = allowed @ ~runways @ allowed.T == 0
@@ -88,11 +94,19 @@ def find_pairs(problem: Problem, fixed: Bools) -> Pairs:
         lag = np.where(must_lead, spacing, lag)
         has_clash |= bool(np.any(must_lead & must_lead.T))
         undecided = ~in_w & ~must_lead & ~must_lead.T
+        is_open = is_open & (undecided | ~can_meet)
         meetings.append(
             Meeting(name, runways, spacing, is_certain, undecided, may_lead & undecided)
         )
     settled = is_pair & (lag > given) & ~_follows_from_others(lag)
-    return Pairs(meetings, lag, settled, may_overtake, has_clash)
+    has_leader = is_open & (allowed @ ~dependent_runways(problem) @ allowed.T == 0)
+    return Pairs(meetings, is_open, has_leader, lag, settled, may_overtake, has_clash)
+
+
+def dependent_runways(problem: Problem) -> Bools:
+    """Return `[r, s]`: whether flights on the two runways meet in any way."""
+    dependent: Bools = (problem.link != INDEPENDENT) | np.eye(problem.runways, dtype=bool)
+    return dependent
 
 
 def _ways_to_meet(problem: Problem) -> Iterator[tuple[tuple[str, ...], Bools, Floats]]:

@@ -48,7 +48,7 @@ def broken_rows(model):
 def test_every_plan_fits_the_model_built_around_it():
     cut_rows = dict.fromkeys((family.__name__ for family in (*CUTS, before_closure)), 0)
     for seed in range(120):
-        problem = drawn(seed)
+        problem = drawn(seed, runways=3 if seed % 6 == 2 else None)
         for plan in feasible_plans(problem, seed, 3):
             cost = plan_cost(problem, plan)
             form = formulate(problem, cost, textbook=False)
