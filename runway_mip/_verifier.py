@@ -36,7 +36,6 @@ Pulse = Callable[[], None]
 
 FORMAT = 1
 MOST_INSTANCE_BYTES, MOST_CERTIFICATE_BYTES = 2**27, 2**25
-MOST_TICKS_PER_UNIT = 10**9
 # A block past these limits counts only for what its flights cost alone.
 MOST_BLOCK_FLIGHTS, MOST_BLOCK_TICKS = 2000, 2**50
 # The numbers in one table, which keeps memory near a gigabyte whatever the hints ask for.
@@ -175,12 +174,10 @@ def read_instance(text: str, runways: int | None = None) -> Instance:
     require(document.get("format", 1) in (1, 2), "the instance's format is not 1 or 2")
     shape = document.get("cost_shape", "convex")
     require(shape in ("convex", "banded"), "cost_shape must be convex or banded")
-    runways = int(exact(document.get("runways", 1), "runways")) if runways is None else runways
-    require(runways >= 1, "runways must be at least 1")
-    entries = [
-        typed(one, dict, "a flight") for one in typed(document.get("flights"), list, "flights")
-    ]
-    ids = [name_of(entry.get("id")) for entry in entries]
+    count = exact(document.get("runways", 1) if runways is None else runways, "runways", least=1)
+    runways = int(typed(count, int, "runways"))
+    entries = typed(document.get("flights"), list, "flights")
+    ids = [name_of(typed(entry, dict, "a flight").get("id")) for entry in entries]
     require(len(set(ids)) == len(ids), "two flights have the same id")
     times = [_times(entry) for entry in entries]
     curves = [
@@ -194,9 +191,7 @@ def read_instance(text: str, runways: int | None = None) -> Instance:
     per_unit = 1
     for length in lengths:
         per_unit = math.lcm(per_unit, length.denominator)
-        require(
-            per_unit <= MOST_TICKS_PER_UNIT, "certificates do not cover times on no common tick"
-        )
+        require(per_unit <= 10**9, "certificates do not cover times that share no tick")
     tick = Fraction(math.gcd(*(int(length * per_unit) for length in lengths)) or 1, per_unit)
     ticks = {length: int(length / tick) for length in lengths} | {NEVER: NEVER}
     per_rate = math.lcm(*(rate.denominator for _, rate in bands))
@@ -254,10 +249,8 @@ def _curve(value: Any) -> list[tuple[Exact, Exact]]:
     curve: list[tuple[Exact, Exact]] = []
     for band in typed(value, list, "a curve"):
         require(len(typed(band, list, "a band")) == 2, "a band must be [from, rate]")
-        begins, rate = (
-            meant(band[0], "from"),
-            meant(band[1], "a rate", curve[-1][1] if curve else 0),
-        )
+        begins = meant(band[0], "from")
+        rate = meant(band[1], "a rate", least=curve[-1][1] if curve else 0)
         require(begins > curve[-1][0] if curve else begins == 0, "from must rise, starting at 0")
         curve.append((begins, rate))
     require(1 <= len(curve) <= 64, "a curve must have 1 to 64 bands")
@@ -287,33 +280,29 @@ class Hints(NamedTuple):
     """How to prove one block. Any values are safe.
 
     `rounds` holds a cell's length in ticks and each flight's multiplier in units. `width` is the
-    most labels in a layer. With a `step`, the programme spaces all pairs and tries early starts so
-    many ticks apart; with 0 it spaces neighbours, and tries all starts at once.
+    most labels in a layer. With a `fineness` of 0 the programme spaces only neighbours. Otherwise
+    it spaces all pairs, and a label's starts span 1/fineness of their distance from the schedule's.
     """
 
     flights: list[str]
     rounds: list[tuple[int, list[Fraction]]]
     width: int
-    step: int
+    fineness: int
 
 
 def read_hints(instance: Instance, entry: Any) -> Hints:
     """Return the hints in one of a certificate's blocks."""
-
-    def ticks(length: Any, what: str) -> int:
-        count = math.floor(exact(length, what, 0) / instance.tick + Fraction(1, 100))
-        return max(1, min(count, MOST_BLOCK_TICKS))
-
     names = typed(typed(entry, dict, "a block").get("flights"), list, "a block's flights")
     rounds = []
     for one in typed(entry.get("rounds", []), list, "rounds"):
         values = typed(typed(one, dict, "a round").get("multipliers"), list, "multipliers")
         require(len(values) == len(names), "a round must have one multiplier for each flight")
         multipliers = [exact(value, "a multiplier") / instance.unit for value in values]
-        rounds.append((ticks(one.get("cell"), "a cell"), multipliers))
+        cell = math.floor(exact(one.get("cell"), "a cell") / instance.tick + Fraction(1, 100))
+        rounds.append((max(1, min(cell, MOST_BLOCK_TICKS)), multipliers))
     width = int(exact(entry.get("width", DEFAULT_WIDTH), "a width", least=0))
-    step = ticks(entry["step"], "a step") if "step" in entry else 0
-    return Hints([name_of(name) for name in names], rounds, width, step)
+    fineness = int(min(exact(entry.get("fineness", 0), "a fineness", least=0), MOST_BLOCK_TICKS))
+    return Hints([name_of(name) for name in names], rounds, width, fineness)
 
 
 class Certificate(NamedTuple):
@@ -631,8 +620,8 @@ def dominates(one: Labels, other: Labels) -> Array:
 
 def undominated(labels: Labels, pulse: Pulse) -> Labels:
     """Drop labels that a kept one dominates. Missing some costs only time."""
-    order = np.arange(len(labels.state))
-    for key in (labels.ready.sum(axis=(1, 2)), labels.least_cost(), labels.state):
+    order, lateness = np.arange(len(labels.state)), labels.ready.sum((1, 2), dtype=float)
+    for key in (lateness, labels.least_cost(), labels.state):
         order = order[np.argsort(key[order], kind="stable")]
     kept = []
     while len(order):
@@ -641,7 +630,8 @@ def undominated(labels: Labels, pulse: Pulse) -> Labels:
         is_head = np.diff(labels.state[order], prepend=-1) != 0
         kept.append(order[is_head])
         head, order = kept[-1][np.cumsum(is_head)[~is_head] - 1], order[~is_head]
-        order = order[~dominates(labels.rows(head), labels.rows(order))]
+        near = np.flatnonzero(lateness[head] <= lateness[order])  # A quick first sieve.
+        order = np.delete(order, near[dominates(labels.rows(head[near]), labels.rows(order[near]))])
     return labels.rows(np.concatenate([order, *kept]))
 
 
@@ -657,13 +647,18 @@ class Moves(NamedTuple):
 class Programme:
     """Adds the flights one by one in order of start, in every way that might beat the cutoff."""
 
-    def __init__(self, proof: Proof, width: int, step: int) -> None:
-        self.proof, self.step, size = proof, step, len(proof.flights)
+    def __init__(self, proof: Proof, hints: Hints, starts: dict[str, int]) -> None:
+        self.proof, self.fineness, size = proof, hints.fineness, len(proof.flights)
+        self.scheduled = proof.local(starts[hints.flights[j]] for j in proof.order)
         self.shape = proof.runways, proof.to_entry.shape[1]
         self.room = max(1, MOST_ENTRIES // (4 * math.prod(self.shape) + size // 8 + 16))
-        self.width = min(width, self.room)
+        self.width = min(hints.width, self.room)
         self.entry, self.to_entry = proof.entry_of_kind[proof.kind], proof.to_entry[proof.kind]
         self.ideal = proof.local(flight.ideal for flight in proof.flights)
+        # Whether a flight can hold back others than the next, so that its exact start matters.
+        via = (np.min(row[:, None] + proof.to_entry, axis=0) for row in proof.table)
+        is_felt = [np.any(own > way) for own, way in zip(proof.to_entry, via, strict=True)]
+        self.is_felt = np.array(is_felt)[proof.kind] & (self.fineness > 0)
         self.latest_before = proof.latest_before()
         pieces = [(j, *piece) for j in range(size) for piece in proof.pieces(j)]
         self.piece_key = np.array([j * proof.span + end for j, _, end, _, _ in pieces])
@@ -759,7 +754,7 @@ class Programme:
         cost -= saving[:, runway] * (slack[:, runway] - unspent)
         fall = np.maximum(0, saving[:, runway] * (unspent > 0) - self.slope[piece])
         behind = start[:, None] + self.to_entry[flight]
-        ready[:, runway] = np.maximum(ready[:, runway], behind) if self.step else behind
+        ready[:, runway] = np.maximum(ready[:, runway], behind) if self.fineness else behind
         slack[:, runway] = 0
 
         # No later flight starts before this one, on any runway.
@@ -768,18 +763,18 @@ class Programme:
         bound += labels.least_cost() + proof.ahead[np.arange(self.shape[1]), cells].min(2).sum(1)
         # The bound falls by at most `fall` a tick, so this many starts are ruled out.
         excess, length = bound - proof.cutoff, end - start + 1
-        ruled_out = np.where(
-            fall > 0, np.minimum(excess // np.maximum(fall, 1) + 1, length), length
-        )
-        length = np.where(fall > 0, np.minimum(length, self.step or length), length)
-        following = start + np.where(excess < 0, length, ruled_out).astype(np.int64)
+        most = excess // np.maximum(fall, 1) + 1
+        # Ready times that an earlier flight sets do not move with this one. Such a label takes
+        # its first start and its last cost, which is at least as good as any start that it holds.
+        is_rigid = (ready[:, runway] != behind).any(axis=1)
+        short = 1 + abs(start - self.scheduled[flight]) // max(1, self.fineness)
+        most = np.where(excess < 0, np.where(is_rigid | self.is_felt[flight], short, length), most)
+        length = np.where(fall > 0, np.minimum(length, most), length).astype(np.int64)
         bound -= fall * (length - 1)
-        if self.step:
-            cost -= fall * (length - 1)
-        else:
-            slack[:, runway], saving[:, runway] = (length - 1) * (fall > 0), fall
+        cost -= fall * (length - 1) * is_rigid
+        slack[:, runway], saving[:, runway] = (length - 1) * ((fall > 0) & ~is_rigid), fall
         kept = np.flatnonzero(excess < 0)
-        return self.settled(labels.rows(kept), start[kept, None]), following
+        return self.settled(labels.rows(kept), start[kept, None]), start + length
 
     def settled(self, labels: Labels, now: Array) -> Labels:
         """Forget what no later flight can feel, and sort the runways, so that labels compare."""
@@ -802,7 +797,9 @@ class Programme:
         return labels.rows(np.flatnonzero(labels.bound < proof.cutoff))
 
 
-def prove_block(instance: Instance, hints: Hints, target: int, pulse: Pulse) -> Proof:
+def prove_block(
+    instance: Instance, hints: Hints, target: int, starts: dict[str, int], pulse: Pulse
+) -> Proof:
     """Try to show that the block's flights cannot cost fewer units than the target."""
     proof = Proof(instance, hints, target, pulse)
     # The last round is repeated, for the paths within the limits that it has narrowed.
@@ -810,7 +807,7 @@ def prove_block(instance: Instance, hints: Hints, target: int, pulse: Pulse) -> 
         if not proof.is_closed:
             proof.narrow(cell, multipliers)
     if not proof.is_closed and hints.width:
-        Programme(proof, hints.width, hints.step).run()
+        Programme(proof, hints, starts).run()
     return proof
 
 
@@ -828,7 +825,7 @@ class Verdict(NamedTuple):
 
 def verify(instance: Instance, certificate: Certificate, time_limit: float = math.inf) -> Verdict:
     """Check the schedule, and add up what can be shown for each block (lemma 1)."""
-    began, next_report, done = time.monotonic(), 2.0, 0
+    began, next_report, done, blocks = time.monotonic(), 2.0, 0, certificate.blocks
 
     def pulse() -> None:
         nonlocal next_report
@@ -836,27 +833,26 @@ def verify(instance: Instance, certificate: Certificate, time_limit: float = mat
             raise TimeoutError
         if seconds > next_report:
             next_report = seconds + 5
-            print(
-                f"{seconds:.0f} s: block {done + 1} of {len(certificate.blocks)}", file=sys.stderr
-            )
+            print(f"{seconds:.0f} s: {done} of {len(blocks)} blocks done", file=sys.stderr)
 
     try:
         costs = schedule_costs(instance, certificate.slots, pulse)
         cost = sum(costs.values()) * instance.unit
         if abs(cost - certificate.cost) * 10**9 > cost:
             raise RejectedError(f"the schedule costs {float(cost)}, not {float(certificate.cost)}")
-        blocked = Counter(name for block in certificate.blocks for name in block.flights)
+        blocked = Counter(name for block in blocks for name in block.flights)
         for name, count in blocked.items():
             if count > 1 or name not in costs:
                 raise RejectedError(f"flight {name!r} is in the blocks twice, or does not exist")
     except (RejectedError, TimeoutError) as error:
         return Verdict(False, f"NOT VERIFIED: {str(error) or 'the time ran out'}.")
     alone = {name: flight.cost(flight.ideal) for name, flight in instance.flights.items()}
+    starts = {name: round(start) for name, _, start in certificate.slots}
     shown, why = sum(alone.values()), ""
     try:
-        for hints in certificate.blocks:
+        for hints in blocks:
             target = math.ceil(sum(costs[name] for name in hints.flights))
-            shown += prove_block(instance, hints, target, pulse).shown
+            shown += prove_block(instance, hints, target, starts, pulse).shown
             shown, done = shown - sum(alone[name] for name in hints.flights), done + 1
     except TimeoutError:
         why = " when the time ran out"

@@ -26,8 +26,8 @@ from runway_mip._solving.arrays import to_plan, to_problem
 # A programme this narrow is quicker than working out a bound for it.
 _PLAIN_WIDTH = 200
 _WIDENING = 3
-# How many early starts of one flight are tried at first and at last, where all pairs are spaced.
-_FEWEST_STARTS, _MOST_STARTS = 600, 40_000
+# Where all pairs are spaced. The last tries every tick within so many of the schedule's start.
+_FINENESS = (2, 8, 32, 256, 4096)
 # A try this quick costs the verifier too little to be worth a better bound.
 _QUICK_SECONDS = 0.5
 
@@ -59,6 +59,7 @@ class Writer:
         except verifier.RejectedError as error:
             cause = "the schedule keeps the rules only within their tolerance"
             raise InputError(f"{cause}: on exact times, {error}") from None
+        self._starts = {name: start for name, _, start in self._slots}
         self._alone = {name: f.cost(f.ideal) for name, f in self._exact.flights.items()}
 
     def find_hints(self, parts: Sequence[Part] = (), seconds: float = math.inf) -> None:
@@ -107,17 +108,17 @@ class Writer:
         cost = float(block.target * self._exact.unit)
         ascent = ascent_rounds(problem, self._plan.start[block.flights], cost, self._seconds_left)
         rounds: list[dict[str, Any]] = []
-        steps = self._steps(block) if needs_all_pairs(problem) else [0]
+        finenesses = list(_FINENESS) if needs_all_pairs(problem) else [0]
         width = _PLAIN_WIDTH
-        while steps:
+        while finenesses:
             began = time.monotonic()
-            proof = self._try(block, rounds, width, steps[0])
+            proof = self._try(block, rounds, width, finenesses[0])
             if block.shown == block.target:
                 return
             took = time.monotonic() - began
             yield True
             if not proof.lacked_width:
-                steps.pop(0)
+                finenesses.pop(0)
                 continue
             width *= _WIDENING if rounds else 1
             began = time.monotonic()
@@ -128,24 +129,15 @@ class Writer:
                     break
             width *= 1 if rounds else _WIDENING
 
-    def _steps(self, block: _Block) -> list[int]:
-        """Return the steps to try where all pairs count. One tick is exact, but may be too fine."""
-        flights = [self._exact.flights[self._ids[j]] for j in block.flights]
-        starts = verifier.affordable_starts(self._exact, flights, block.target) or []
-        early = max((f.ideal - own[0] for f, own in zip(flights, starts, strict=False)), default=0)
-        if early <= _FEWEST_STARTS:
-            return [1]
-        return [0, *sorted({-(-early // _FEWEST_STARTS), -(-early // _MOST_STARTS)}, reverse=True)]
-
     def _try(
-        self, block: _Block, rounds: list[dict[str, Any]], width: int, step: int
+        self, block: _Block, rounds: list[dict[str, Any]], width: int, fineness: int
     ) -> verifier.Proof:
         """Run the verifier on these hints, read as from a file, and keep them if they show more."""
         entry: dict[str, Any] = {"flights": [self._ids[j] for j in block.flights], "width": width}
-        entry |= {"step": float(step * self._exact.tick)} if step else {}
+        entry |= {"fineness": fineness} if fineness else {}
         entry |= {"rounds": rounds} if rounds else {}
         hints = verifier.read_hints(self._exact, verifier.parse_json(json_text(entry)))
-        proof = verifier.prove_block(self._exact, hints, block.target, self._pulse)
+        proof = verifier.prove_block(self._exact, hints, block.target, self._starts, self._pulse)
         if proof.shown > block.shown:
             block.hints, block.shown = entry, proof.shown
         return proof
