@@ -1,0 +1,127 @@
+"""Whatever the hints, the verifier shows no more than is true; with good ones, all of it."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from runway_mip import Flight, InputError, Instance, Slot, solve
+from runway_mip import _verifier as verifier
+from runway_mip._certificates.coverage import exact_instance
+from runway_mip._certificates.hints import ascent_rounds
+from runway_mip._solving.arrays import to_problem
+from tests.certificates.helpers import cases, certificate_of, random_block, shown_by, verdict_on
+from tests.random_instances import busy_instance, with_wild_rates
+
+EVERY_TICK = {"fineness": 10_000, "width": 100_000}
+
+
+def good_multipliers(instance, cost):
+    problem = to_problem(instance)
+    first = next(ascent_rounds(problem, problem.closes, cost, lambda: 60.0), None)
+    return first and first["multipliers"]
+
+
+def test_the_programme_finds_the_optimum_from_just_above_it_and_from_far():
+    for case in cases():
+        block = {"flights": list(case.exact.flights), **EVERY_TICK}
+        for target in (case.units + 1, 2 * case.units + 9):
+            assert shown_by(case.exact, block, target) == case.units, case.seed
+
+
+def test_no_hints_show_more_than_the_optimum():
+    tight = 0
+    for case in cases():
+        rng, cost = random.Random(case.seed), float(case.optimum)
+        # Multipliers near the best ones prune the most, and so show a fault soonest.
+        good = good_multipliers(case.instance, cost)
+        for around in (None, None, good, good, good, good):
+            block = random_block(rng, case.exact.flights, case.exact.tick, cost / 4, around)
+            shown = shown_by(case.exact, block, case.units + rng.choice([1, 1, case.units]))
+            assert shown <= case.units, (case.seed, block)
+            tight += shown == case.units
+    assert 100 < tight < 300
+
+
+def test_the_paths_alone_give_a_true_and_often_tight_bound():
+    tight = 0
+    for case in cases():
+        if good := good_multipliers(case.instance, float(case.optimum)):
+            for ticks in (1, 2, 3):
+                rounds = [{"cell": float(ticks * case.exact.tick), "multipliers": good}]
+                block = {"flights": list(case.exact.flights), "rounds": rounds, "width": 0}
+                shown = shown_by(case.exact, block, case.units + 1)
+                assert shown <= case.units, case.seed
+                tight += shown == case.units
+    assert tight > 20
+
+
+@pytest.mark.parametrize("wild", [False, True])
+def test_busy_instances_are_bounded_by_a_checked_schedule(wild):
+    """Long chains of early flights, and rates past 64 bits, need more than brute force can take."""
+    tight = 0
+    for seed in range(36):
+        instance = busy_instance(seed)
+        instance = with_wild_rates(instance, seed) if wild else instance
+        instance = replace(instance, flights=instance.flights[:8])
+        try:
+            exact = exact_instance(instance)
+        except InputError:
+            continue
+        result = solve(instance, "tabu", iterations=300)
+        if result.cost:
+            units = round(Fraction(result.cost) / exact.unit)
+            block = {"flights": list(exact.flights), "width": 300}
+            shown = shown_by(exact, block, units + units // 100 + 1)
+            assert shown <= units * (1 + 1e-9), seed
+            tight += shown >= units * (1 - 1e-9)
+    assert tight >= 8
+
+
+def test_a_small_room_drops_no_label_unaccounted(monkeypatch):
+    monkeypatch.setattr(verifier, "MOST_ENTRIES", 600)
+    shown = [
+        (shown_by(case.exact, {"flights": list(case.exact.flights)}, 2 * case.units), case.units)
+        for case in cases()[:30]
+    ]
+    assert all(bound <= optimum for bound, optimum in shown)
+    assert any(bound == optimum for bound, optimum in shown)
+
+
+def test_costs_past_64_bits_are_exact():
+    rate = 999_999_999_999
+    flights = [Flight(name, (0, 0), duration=7_000_000, late=[(0, rate)]) for name in "abc"]
+    flights.append(Flight("d", (0, 0), duration=1, late=[(0, 0.000001)]))
+    exact = exact_instance(Instance(flights))
+    optimum = 42_000_000 * rate + Fraction(21_000_001, 10**6)
+    assert optimum / exact.unit > 2**64
+    shown = shown_by(exact, {"flights": list("abcd")}, int(2 * optimum / exact.unit))
+    assert shown * exact.unit == optimum
+
+
+def test_flights_that_lead_each_other_in_a_circle_are_not_ruled_out():
+    table = {a: {b: 0 if a + b in "abca" else 5 for b in "abc"} for a in "abc"}
+    flights = [Flight(name, (0, 0), flight_class=name, late=[(0, 1)]) for name in "abc"]
+    instance = Instance(flights, separation=table)
+    exact = exact_instance(instance)
+    assert shown_by(exact, {"flights": list("abc"), **EVERY_TICK}, 100) == 0
+    together = certificate_of(instance, [Slot(name, 1, 0) for name in "abc"])
+    assert verdict_on(exact, together).verified
+
+
+def test_flights_of_a_kind_can_trade_places_and_no_others():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        group = rng.integers(0, 3, 6)
+        gap = rng.integers(1, 3, (3, 3))[np.ix_(group, group)]
+        gap[rng.integers(6), rng.integers(6)] = 2
+        kind, table = verifier.find_kinds(gap.copy(), lambda: None)
+        apart = ~np.eye(6, dtype=bool)
+        assert (table[np.ix_(kind, kind)] == gap)[apart].all()
+        for one, other in np.argwhere(apart):
+            traded = np.arange(6)
+            traded[[one, other]] = other, one
+            can_trade = (gap[np.ix_(traded, traded)] == gap)[apart].all()
+            assert can_trade == (kind[one] == kind[other])
