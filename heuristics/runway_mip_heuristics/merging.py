@@ -186,15 +186,15 @@ def _list_offers(
 ) -> int:
     """Start the flight after each label: at once or, if that is early, as now or as it wants."""
     flight, side, count = queues.flights[turn.member], turn.layer % 2, 0
-    release, wanted = problem.release[flight], table.wanted[flight]
+    soonest, wanted = queues.soonest[turn.member], table.wanted[flight]
     usual = table.current[queues.places[turn.layer]]["start"]
     present = min(table.current[queues.places[turn.member]]["start"], wanted)
     parent = labels.head[side, turn.state]
     while parent >= 0:
         clear = labels.ready[side, parent, turn.runway, problem.group[flight]]
-        start = max(clear, release)
+        start = max(clear, soonest)
         # Some other flight could be served in a longer wait.
-        while release <= max(clear, usual) + table.longest:
+        while soonest <= max(clear, usual) + table.longest:
             start = first_open(problem.closures, turn.runway, start, problem.duration[flight])
             offer = labels.offers[count]
             offer["parent"], offer["start"] = parent, start

@@ -22,8 +22,8 @@ class Queues(NamedTuple):
         The places that are merged, their flights, and the runways that they may take.
     members, size
         Each queue's members in order, padded with -1, and their number. The first is the longest.
-    floor
-        `[queue, count]`: the first release in the rest of the queue.
+    soonest, floor
+        The first start to try for each member, and the least of those in the rest of a queue.
     needs
         `[member, queue]`: how many of that queue must go first, to keep the precedences.
     low, width
@@ -41,6 +41,7 @@ class Queues(NamedTuple):
     runways: Ints
     members: Ints
     size: Ints
+    soonest: Floats
     floor: Floats
     needs: Ints
     low: Ints
@@ -86,9 +87,11 @@ def new_queues(
     turn = served[np.arange(len(places)), queue]
     members = np.full((len(size), size[0] + 1), -1)
     members[queue, turn] = np.arange(len(places))
-    floor = np.where(members < 0, np.inf, problem.release[flights[members]])
+    # Earliness grows a little in each merge, which keeps the labels close together.
+    wish = np.minimum(table.wanted[flights], table.current["start"][places])
+    soonest = np.maximum(problem.release[flights], wish - table.typical / len(runways) ** 2)
+    floor = np.where(members < 0, soonest.max(), soonest[members])
     floor = np.minimum.accumulate(floor[:, ::-1], axis=1)[:, ::-1]
-    floor = np.minimum(floor, problem.release[flights].max())
     width = _widths(size, states)
     return Queues(
         places=places,
@@ -96,6 +99,7 @@ def new_queues(
         runways=runways,
         members=members,
         size=size,
+        soonest=soonest,
         floor=np.ascontiguousarray(floor),
         needs=_needs(problem, flights, queue, turn),
         low=np.clip(served - width // 2, 0, size + 1 - width),
