@@ -4,19 +4,17 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from runway_mip._arrays.compiled import kernel
-from runway_mip._arrays.problem import BEGINS, RATE, Floats, Plan, Problem
+from runway_mip._arrays.problem import Plan, Problem
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.local_search import LocalSearch
 from runway_mip_heuristics.moves import draw_move, try_move
 from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
-from runway_mip_heuristics.timetable import Records, Timetable, is_overdue, reject
+from runway_mip_heuristics.timetable import Timetable, is_overdue, reject
 
 # The first temperature, in units of what it costs a usual flight to lose one place.
-_HEAT = (1.0, 6.0)
-_HOTTEST_OVER_COLDEST = 100
+_HEAT = (0.3, 2.5)
+_HOTTEST_OVER_COLDEST = 25
 
 
 class _Cooling(NamedTuple):
@@ -35,7 +33,7 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
     search = LocalSearch(problem, control, initial)
     for table, stretch, moves in search.stretches():
         slots = table.current[stretch.movable.first : stretch.movable.end]
-        rate = _usual_rate(problem, slots)
+        rate = stretch.rate
         # The way to a feasible order may lead over other misses, so it takes a heat to match.
         if is_overdue(problem, slots) and search.vary(0.5, 2.0) > 1:
             rate = table.overdue_rate / _HEAT[1]
@@ -45,21 +43,6 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
         )
         search.run(partial(_iterate, problem, table, stretch, cooling), moves)
     return search.finish()
-
-
-def _usual_rate(problem: Problem, slots: Records) -> float:
-    """Return the median rate at which the flights pay, or would pay if they were late."""
-    flights, start = slots["flight"], slots["start"]
-    early = _rates_at(problem.early[flights], problem.opens[flights] - start)
-    late = _rates_at(problem.late[flights], np.maximum(start - problem.closes[flights], 0))
-    rates = np.maximum(early, late)
-    return float(np.median(rates[rates > 0])) if rates.any() else 0.0
-
-
-def _rates_at(curves: Floats, deviation: Floats) -> Floats:
-    reached = curves[:, :, BEGINS] <= deviation[:, None]
-    rates: Floats = (curves[:, :, RATE] * reached).max(axis=1)
-    return rates
 
 
 @kernel

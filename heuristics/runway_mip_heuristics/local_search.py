@@ -15,14 +15,16 @@ from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.first_orders import first_orders
 from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.stretches import SLOW_PROGRESS, Stretch, cover_the_day, keep_best
+from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best
 from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from runway_mip_heuristics.timing import time_order
 
 _BREADTHS = (1, 2, 4)
 _FIRST_MOVES_PER_FLIGHT = 16
+# After a round that saves less than this share of the cost, rounds are half as long again.
+_SLOW_PROGRESS = 0.01
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
-_LEAST_SHARE = 0.2
+_LEAST_SHARE = 0.1
 _SLICE_SECONDS = 0.02
 _MOST_MOVES_PER_SLICE = 30_000
 # The least and the most time that HiGHS gets for the final starts, if they need it.
@@ -90,7 +92,7 @@ class LocalSearch:
                     fruitless = 0
                     self._report(table)
             by_moves.note(cost, total_cost(table.current), work)
-            if total_cost(table.current) > cost * (1 - SLOW_PROGRESS):
+            if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
                 moves_per_flight += moves_per_flight // 2
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:

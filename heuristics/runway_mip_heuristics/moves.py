@@ -6,6 +6,7 @@ import numpy as np
 
 from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_RUNWAY, Problem
+from runway_mip_heuristics.glancing import glance
 from runway_mip_heuristics.retiming import retime
 from runway_mip_heuristics.stretches import Stretch, uniform
 from runway_mip_heuristics.timetable import Span, Timetable
@@ -109,6 +110,14 @@ def try_move(
                 _reassign(problem, table, place, own_runway)
     for place in range(moved.first, moved.end):
         table.place[trial[place]["flight"]] = place
+    doubt = limit + stretch.leeway
+    is_diverted = own_runway != (current[target]["runway"] if kind == SWAP else runway)
+    if (
+        doubt < np.inf
+        and due == np.inf
+        and glance(problem, table, moved, stretch.scope.end, doubt, is_diverted) > doubt
+    ):
+        return np.inf, moved
     return retime(problem, table, moved, stretch.scope, limit)
 
 

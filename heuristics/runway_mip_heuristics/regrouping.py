@@ -13,11 +13,13 @@ from runway_mip_heuristics.merging import merge, new_labels
 from runway_mip_heuristics.queues import deal, new_queues
 from runway_mip_heuristics.reassigning import reassign
 from runway_mip_heuristics.retiming import PULL_PLACES, settle
-from runway_mip_heuristics.stretches import SLOW_PROGRESS, longest_wait
+from runway_mip_heuristics.stretches import longest_wait
 from runway_mip_heuristics.timetable import Span, Timetable, restore, total_cost
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
 _EFFORTS = ((24, 2), (96, 4), (384, 8), (1536, 16))
+# A round that saves less than this share of the cost calls for more effort.
+_SLOW_PROGRESS = 1e-3
 _WIDEST_STRETCH = 1024
 _MOST_REASSIGNED = 128
 _MOST_READY_TIMES = 256
@@ -75,7 +77,7 @@ class Regrouping:
             if table.current["cost"][span.first : end].any() and improve(span, how):
                 yield
             first += 3 * width // 4
-        self._has_gained = total_cost(table.current) < cost * (1 - SLOW_PROGRESS)
+        self._has_gained = total_cost(table.current) < cost * (1 - _SLOW_PROGRESS)
 
     def _plan_rounds(self) -> Iterator[_Round]:
         """Yield ever more thorough rounds, and then a random mix."""
@@ -109,7 +111,7 @@ class Regrouping:
         while self._regroup(span, how):
             before, cost = cost, total_cost(table.current)
             # Gains fall off quickly, so one that is small beside the way to go is the last.
-            if before - cost < max((cost - target) / 2, SLOW_PROGRESS * total_cost(slots) / 100):
+            if before - cost < max((cost - target) / 2, _SLOW_PROGRESS * total_cost(slots) / 100):
                 break
         if cost < target - TIE * total_cost(kept[span.first : span.end]):
             return True

@@ -24,7 +24,7 @@ from runway_mip._problem.tolerances import ROUNDING, TIE, TOLERANCE
 from runway_mip_heuristics.timetable import Span, Timetable, accept, reject
 
 # How many places back a flight may pull others.
-PULL_PLACES = 32
+PULL_PLACES = 96
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runway_mip._arrays.compiled import step
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Problem
+from runway_mip._arrays.problem import BEGINS, NO_SHIFT_LIMIT, RATE, Floats, Problem
 from runway_mip._problem.tolerances import TIE
 from runway_mip_heuristics.retiming import settle
 from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, restore, total_cost
@@ -19,8 +19,10 @@ from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, re
 # The places on each side of a stretch whose starts follow its moves.
 _MARGIN = 48
 _LONGEST_WAIT = 128
-# A round over the day that saves less than this share of the cost calls for more effort.
-SLOW_PROGRESS = 1e-3
+# So few flights are quickly timed, and each move may be the one that is needed.
+_FEW_FLIGHTS = 24
+# In units of what it costs a usual flight to lose one place.
+_LEEWAY = 0.2
 
 
 class Stretch(NamedTuple):
@@ -38,6 +40,10 @@ class Stretch(NamedTuple):
         One number: how far the current cost is above the best.
     noise
         The largest change of cost that counts as none.
+    rate
+        What a unit of time costs a usual flight here.
+    leeway
+        How far a glance at a move may overstate its cost; infinite if moves get no glance.
     random
         The state of the random numbers, which is the search's own so that threads share none.
     """
@@ -49,6 +55,8 @@ class Stretch(NamedTuple):
     best: Records
     excess: Floats
     noise: float
+    rate: float
+    leeway: float
     random: NDArray[np.uint64]
 
 
@@ -65,7 +73,7 @@ def cover_the_day(
         width = int(breadth * (8 + farthest) * generator.uniform(0.7, 1.3))
         end = min(problem.size, first + width)
         if table.current["cost"][first:end].any():
-            yield _open(table, Span(max(0, end - width), end), farthest, generator)
+            yield _open(problem, table, Span(max(0, end - width), end), farthest, generator)
         first += 2 * width // 3
 
 
@@ -107,10 +115,12 @@ def uniform(stretch: Stretch) -> float:
 
 
 def _open(
-    table: Timetable, movable: Span, farthest: int, generator: np.random.Generator
+    problem: Problem, table: Timetable, movable: Span, farthest: int, generator: np.random.Generator
 ) -> Stretch:
     scope = Span(max(0, movable.first - _MARGIN), min(len(table.place), movable.end + _MARGIN))
     slots = table.current[scope.first : scope.end]
+    rate = _usual_rate(problem, table.current[movable.first : movable.end])
+    glances = table.has_earliness and problem.size > _FEW_FLIGHTS
     return Stretch(
         movable=movable,
         scope=scope,
@@ -119,6 +129,8 @@ def _open(
         best=slots.copy(),
         excess=np.zeros(1),
         noise=TIE * total_cost(slots),
+        rate=rate,
+        leeway=_LEEWAY * rate * table.typical if glances else np.inf,
         random=generator.integers(2**64, size=1, dtype=np.uint64),
     )
 
@@ -129,6 +141,21 @@ def longest_wait(table: Timetable, first: int, most: int) -> int:
     wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
     waits = (np.arange(len(nearby)) - wanted_place)[min(first, most) :]
     return int(np.clip(waits.max(), 0, most))
+
+
+def _usual_rate(problem: Problem, slots: Records) -> float:
+    """Return the median rate at which the flights pay, or would pay if they were late."""
+    flights, start = slots["flight"], slots["start"]
+    early = _rates_at(problem.early[flights], problem.opens[flights] - start)
+    late = _rates_at(problem.late[flights], np.maximum(start - problem.closes[flights], 0))
+    rates = np.maximum(early, late)
+    return float(np.median(rates[rates > 0])) if rates.any() else 0.0
+
+
+def _rates_at(curves: Floats, deviation: Floats) -> Floats:
+    reached = curves[:, :, BEGINS] <= deviation[:, None]
+    rates: Floats = (curves[:, :, RATE] * reached).max(axis=1)
+    return rates
 
 
 def _farthest_move(problem: Problem, table: Timetable, first: int) -> int:
