@@ -9,7 +9,7 @@ def step_counter(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function to call with how many are done, and of how many. The bar is then wiped."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    from runway_mip._reports.terminal import make_console
+    from runway_mip._reports.lines import make_console
 
     console = make_console(stderr=True)
     columns = label, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()

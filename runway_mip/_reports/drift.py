@@ -14,16 +14,25 @@ from runway_mip._problem.instance import Instance
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._replanning.news import News
 from runway_mip._replanning.replay import Replay
-from runway_mip._reports import gantt
-from runway_mip._reports.chart import Chart
+from runway_mip._reports.chart import (
+    EARLY,
+    LATE,
+    LONGEST_LABEL,
+    ON_TIME,
+    SEPARATION,
+    WINDOW,
+    Chart,
+    chart_text,
+    label_times,
+)
 from runway_mip._reports.figures import amount, counted, time_text
 from runway_mip._solving.result import Move
 
 # Past this many flights, their lines lie too close to show a move.
 MOST_TRACED_FLIGHTS = 50
 
-_COLOURS = {"never moved": gantt._WINDOW, "ended earlier": gantt._EARLY, "ended later": gantt._LATE}
-_COLOURS["moved back"] = gantt._ON_TIME
+_COLOURS = {"never moved": WINDOW, "ended earlier": EARLY, "ended later": LATE}
+_COLOURS["moved back"] = ON_TIME
 
 
 class _Trace(NamedTuple):
@@ -56,14 +65,14 @@ def drift_chart(instance: Instance, replay: Replay, news: Sequence[News], freeze
     ]
     if is_traced:
         _draw_plans(panels[0], instance, traces, freeze)
-        legend += [Patch(color=gantt._SEPARATION, label="frozen")] if freeze else []
+        legend += [Patch(color=SEPARATION, label="frozen")] if freeze else []
     _draw_lines(panels[-1], traces, from_first=True)
     panels[-1].set_ylabel(f"Change from the first plan ({instance.time_unit})")
     for ax in panels:
-        gantt._label_times(ax, instance)
+        label_times(ax, instance)
         ax.label_outer()
     figure.suptitle(
-        f"{gantt._label(instance.name or 'Replay', 80)}: cost {amount(replay.cost or 0.0)}, "
+        f"{chart_text(instance.name or 'Replay', 80)}: cost {amount(replay.cost or 0.0)}, "
         f"displacement {amount(replay.displacement or 0.0)}, {counted(len(replay.moves), 'move')}",
         fontweight="bold",
     )
@@ -86,9 +95,9 @@ def _draw_plans(ax: Axes, instance: Instance, traces: list[_Trace], freeze: floa
     starts = [start for trace in traces for start in trace.starts]
     ends = [min(starts), max(starts)]
     ax.plot(ends, ends, color="black", linewidth=0.6)
-    ax.fill_betweenx(ends, [end - freeze for end in ends], ends, color=gantt._SEPARATION, zorder=0)
+    ax.fill_betweenx(ends, [end - freeze for end in ends], ends, color=SEPARATION, zorder=0)
     for name, _, (*_, start) in traces:
-        label = gantt._label(name, gantt.LONGEST_LABEL)
+        label = chart_text(name, LONGEST_LABEL)
         ax.annotate(
             label,
             (start, start),

@@ -133,3 +133,8 @@ def time_text(instance: Instance, time: float) -> str:
     if instance.clock is not None:
         return instance.clock.show(time, instance.time_unit)
     return f"{round(time, 2) + 0.0:.2f}".removesuffix(".00")
+
+
+def span_text(instance: Instance, span: tuple[float, float]) -> str:
+    """Write two moments, or one if they are the same."""
+    return " to ".join(dict.fromkeys(time_text(instance, end) for end in span))

@@ -11,35 +11,37 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
-from runway_mip._files.text.messages import printable
 from runway_mip._problem.checker import Verdict
-from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.instance import Instance, queue_order, spacing
 from runway_mip._problem.layout import MOST_RUNWAYS
 from runway_mip._problem.schedule import Schedule
-from runway_mip._reports.chart import Chart
+from runway_mip._reports.chart import (
+    EARLY,
+    LATE,
+    LONGEST_LABEL,
+    ON_TIME,
+    SEPARATION,
+    WINDOW,
+    Chart,
+    chart_text,
+    label_times,
+)
 from runway_mip._reports.figures import (
     Served,
     amount,
     counted,
     runway_name,
     served_flights,
-    time_text,
 )
 
 # Past this many flights, rows are too thin to name, and deviations get a panel of their own.
 MOST_NAMED_FLIGHTS = 80
-LONGEST_LABEL = 18
 # How many of each fit across a panel.
 _LETTERS_ACROSS, _BARS_ACROSS = 50, 150
 
-# Told apart with any kind of colour vision.
-_ON_TIME, _EARLY, _LATE = "#009E73", "#0072B2", "#D55E00"
-_WINDOW, _SEPARATION = "#A9B1BA", "#E3E6EA"
 _CLOSED: dict[str, Any] = {"facecolor": "#F5E9B8", "edgecolor": "#6B5D1F", "hatch": "////"}
-_CLOCK_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)]
 
 # The left and right ends of a bar, and the middle of its row.
 _Bar = tuple[float, float, float]
@@ -72,10 +74,10 @@ def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
         if is_crowded:
             _draw_deviations(column[1], instance, served_flights(instance, verdict.schedule))
     for ax in panels.flat:
-        _label_times(ax, instance)
+        label_times(ax, instance)
         ax.label_outer()
     sizes = f"{counted(count, 'flight')}, {counted(instance.runways, 'runway')}"
-    title = f"{_label(instance.name, 80)}: {sizes}" if instance.name else sizes
+    title = f"{chart_text(instance.name, 80)}: {sizes}" if instance.name else sizes
     figure.suptitle(title, fontweight="bold")
     figure.legend(handles=_legend(instance), loc="outside lower center", ncols=6, frameon=False)
     return figure
@@ -84,7 +86,7 @@ def comparison(instance: Instance, verdicts: dict[str, Verdict]) -> Figure:
 def draw_alone(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> Figure:
     """Draw one schedule on a caller's axes, and return their figure."""
     _draw(ax, instance, name, verdict)
-    _label_times(ax, instance)
+    label_times(ax, instance)
     ax.legend(handles=_legend(instance), loc="lower left", fontsize="small")
     return ax.figure.figure
 
@@ -105,7 +107,7 @@ def _draw(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> None:
     ax.set_ylim(count + 1 + count / 100, lanes[1] - 0.7 * lane)
     broken = "" if verdict else f", {counted(len(verdict.violations), 'violation')}"
     cost = "cost" if instance.rules.fair is None else "scaled cost"
-    ax.set_title(f"{_label(name, 40)}: {cost} {amount(verdict.cost)}{broken}")
+    ax.set_title(f"{chart_text(name, 40)}: {cost} {amount(verdict.cost)}{broken}")
 
 
 def _draw_lanes(
@@ -117,7 +119,7 @@ def _draw_lanes(
         for runway, queue in groupby(by_runway, key=lambda entry: entry.runway)
         for leader, after in pairwise(queue)
     ]
-    _draw_bars(ax, held, 0.75 * lane, [_SEPARATION], edge=0)
+    _draw_bars(ax, held, 0.75 * lane, [SEPARATION], edge=0)
     used = [(entry.start, entry.finish, lanes[entry.runway]) for entry in served]
     is_crowded = len(instance.flights) > MOST_NAMED_FLIGHTS
     bars = _draw_bars(ax, used, 0.75 * lane, _colours(served), edge=0.4 if is_crowded else 1.5)
@@ -133,7 +135,7 @@ def _draw_lanes(
     if all(e.flight.duration > span * len(e.flight.id) / _LETTERS_ACROSS for e in served):
         for entry in served:
             place = (entry.start + entry.finish) / 2, lanes[entry.runway]
-            label = _label(entry.flight.id, LONGEST_LABEL)
+            label = chart_text(entry.flight.id, LONGEST_LABEL)
             ax.text(*place, label, ha="center", va="center", c="white", size=8)
 
 
@@ -154,7 +156,7 @@ def _draw_flights(ax: Axes, instance: Instance, served: list[Served], rows: dict
     edge = 0.5 if is_crowded else 1.5
     in_view = _windows_in_view(instance, served)
     windows = [(*window, rows[flight_id]) for flight_id, window in in_view.items()]
-    _draw_bars(ax, windows, 0.8, [_WINDOW], edge).set_zorder(2.1 if is_crowded else 1)
+    _draw_bars(ax, windows, 0.8, [WINDOW], edge).set_zorder(2.1 if is_crowded else 1)
     off = [entry for entry in served if entry.lateness]
     ax.hlines(
         [rows[entry.flight.id] for entry in off],
@@ -212,7 +214,7 @@ def _draw_bars(
 
 
 def _runway_label(instance: Instance, runway: int) -> str:
-    return _label(runway_name(instance, runway), LONGEST_LABEL)
+    return chart_text(runway_name(instance, runway), LONGEST_LABEL)
 
 
 def _label_rows(
@@ -222,7 +224,7 @@ def _label_rows(
         middle: f"Runway {_runway_label(instance, runway)}" for runway, middle in lanes.items()
     }
     if len(rows) <= MOST_NAMED_FLIGHTS:
-        labels |= {row: _label(flight_id, LONGEST_LABEL) for flight_id, row in rows.items()}
+        labels |= {row: chart_text(flight_id, LONGEST_LABEL) for flight_id, row in rows.items()}
         ax.set_ylabel("Flight, in queue order")
     else:
         places = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(rows))
@@ -231,44 +233,20 @@ def _label_rows(
     ax.set_yticks(list(labels))
     ax.tick_params(axis="y", labelsize=7 if 25 < len(rows) <= MOST_NAMED_FLIGHTS else 9)
     ax.set_yticklabels(list(labels.values()))
-    ax.grid(axis="y", color=_SEPARATION, linewidth=0.4)
-
-
-def _label_times(ax: Axes, instance: Instance) -> None:
-    ax.autoscale(axis="x")
-    ax.set_axisbelow(True)
-    ax.grid(axis="x", color=_SEPARATION, linewidth=0.6)
-    if instance.clock is None:
-        ax.set_xlabel(f"Time ({instance.time_unit})")
-        return
-    unit = SECONDS_IN[instance.time_unit]
-    left, right = ax.get_xlim()
-    least = (right - left) * unit / (4 if instance.clock.origin else 8)
-    step = next((step for step in _CLOCK_STEPS if step >= least), (least // DAY + 1) * DAY)
-    ax.xaxis.set_major_locator(MultipleLocator(step / unit))
-    ax.xaxis.set_major_formatter(
-        FuncFormatter(lambda time, _: time_text(instance, time).replace("T", "\n"))
-    )
-    ax.set_xlabel("Time")
+    ax.grid(axis="y", color=SEPARATION, linewidth=0.4)
 
 
 def _legend(instance: Instance) -> list[Patch | Line2D]:
     has_closures = instance.layout and any(runway.closed for runway in instance.layout.runways)
     return [
-        Patch(color=_WINDOW, label="window to finish in"),
-        Patch(color=_ON_TIME, label="on time"),
-        Line2D([], [], color=_EARLY, marker="s", markevery=[0], label="early"),
-        Line2D([], [], color=_LATE, marker="s", markevery=[0], label="late"),
-        Patch(color=_SEPARATION, label="separation"),
+        Patch(color=WINDOW, label="window to finish in"),
+        Patch(color=ON_TIME, label="on time"),
+        Line2D([], [], color=EARLY, marker="s", markevery=[0], label="early"),
+        Line2D([], [], color=LATE, marker="s", markevery=[0], label="late"),
+        Patch(color=SEPARATION, label="separation"),
         *([Patch(**_CLOSED, linewidth=0.5, label="closed")] if has_closures else []),
     ]
 
 
 def _colours(served: list[Served]) -> list[str]:
-    return [_LATE if e.lateness > 0 else _EARLY if e.lateness < 0 else _ON_TIME for e in served]
-
-
-def _label(text: str, longest: int) -> str:
-    """Shorten a user's text, and keep its dollar signs from starting a formula."""
-    text = printable(text)
-    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+    return [LATE if e.lateness > 0 else EARLY if e.lateness < 0 else ON_TIME for e in served]

@@ -18,7 +18,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     from rich.live import Live
     from rich.text import Text
 
-    from runway_mip._reports.terminal import make_console
+    from runway_mip._reports.lines import make_console
 
     began = time.monotonic()
     latest = Progress(0.0, None, None)

@@ -11,9 +11,14 @@ from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
 from runway_mip._replanning.replay import Replay
 from runway_mip._replanning.step import frozen_slots
-from runway_mip._reports import terminal
+from runway_mip._reports.facts import (
+    cost_facts,
+    delay_facts,
+    note_facts,
+    remark_facts,
+    saving_fact,
+)
 from runway_mip._reports.figures import (
-    NO_QUEUE,
     amount,
     counted,
     has_queue,
@@ -22,7 +27,15 @@ from runway_mip._reports.figures import (
     served_flights,
     time_text,
 )
+from runway_mip._reports.lines import (
+    fact_lines,
+    heading_line,
+    print_lines,
+    status_line,
+    table_lines,
+)
 from runway_mip._reports.moves import OldPlan
+from runway_mip._reports.terminal import SHORT_SCHEDULE, schedule_table
 from runway_mip._solving.result import Move, Result
 
 
@@ -35,11 +48,11 @@ def show_step(
         f"{result.method} in {result.seconds:.2f} s",
     )
     lines = [
-        terminal._heading(instance, *how),
-        *terminal._facts([("Read", understood)] if understood else []),
-        terminal._status(result.status),
-        *terminal._facts(_step_facts(instance, result, old)),
-        *terminal._facts([*terminal._remarks(result), *terminal._notes(instance)]),
+        heading_line(instance, *how),
+        *fact_lines([("Read", understood)] if understood else []),
+        status_line(result.status),
+        *fact_lines(_step_facts(instance, result, old)),
+        *fact_lines([*remark_facts(result), *note_facts(instance)]),
     ]
     planned = {slot.id for slot in old.schedule}
     rows = [_move_row(instance, move) for move in result.moves]
@@ -49,12 +62,12 @@ def show_step(
         if slot.id not in planned
     ]
     header = ["Flight", "Was", "Now", "Moved", "Displacement"]
-    lines += terminal._table(header, rows if whole else rows[: terminal.SHORT_SCHEDULE])
+    lines += table_lines(header, rows if whole else rows[:SHORT_SCHEDULE])
     if whole and result.schedule is not None:
-        lines += terminal._schedule_table(instance, served_flights(instance, result.schedule))
-    elif (more := len(rows) - terminal.SHORT_SCHEDULE) > 0:
+        lines += schedule_table(instance, served_flights(instance, result.schedule))
+    elif (more := len(rows) - SHORT_SCHEDULE) > 0:
         lines.append(Text(f"... and {more:,} more: --all prints them, and every flight.", "dim"))
-    terminal._print(lines)
+    print_lines(lines)
 
 
 def show_replay(
@@ -66,17 +79,15 @@ def show_replay(
 ) -> None:
     """Print the outcome, beside FIFO and the best schedule in hindsight if those are given."""
     lines = [
-        terminal._heading(instance, f"replayed by {replay.method} in {replay.seconds:.2f} s"),
-        *terminal._facts([("Read", understood)] if understood else []),
-        terminal._status(replay.status),
-        *terminal._facts(_replay_facts(instance, replay)),
+        heading_line(instance, f"replayed by {replay.method} in {replay.seconds:.2f} s"),
+        *fact_lines([("Read", understood)] if understood else []),
+        status_line(replay.status),
+        *fact_lines(_replay_facts(instance, replay)),
     ]
     if replay.schedule is not None and fifo is not None:
         cost = check(instance, replay.schedule).cost
-        lines += terminal._facts(_comparisons(instance, cost, fifo, hindsight))
-    terminal._print(
-        [*lines, *terminal._facts([*terminal._remarks(replay), *terminal._notes(instance)])]
-    )
+        lines += fact_lines(_comparisons(instance, cost, fifo, hindsight))
+    print_lines([*lines, *fact_lines([*remark_facts(replay), *note_facts(instance)])])
 
 
 def _step_facts(instance: Instance, result: Result, old: OldPlan) -> Iterator[tuple[str, str]]:
@@ -85,9 +96,7 @@ def _step_facts(instance: Instance, result: Result, old: OldPlan) -> Iterator[tu
         real, displaced = amount(result.real_cost or 0.0), amount(result.displacement or 0.0)
         parts = f"{real} + {old.weight:g} × {displaced}"
         yield "Cost", f"{amount(result.cost)} (real cost and displacement: {parts}{scaled})"
-    yield from (
-        fact for fact in terminal._cost_facts(instance, result) if fact[0] in ("Bound", "Gap")
-    )
+    yield from (fact for fact in cost_facts(instance, result) if fact[0] in ("Bound", "Gap"))
     ids, planned = {flight.id for flight in instance.flights}, {s.id: s for s in old.schedule}
     frozen = ids & frozen_slots(planned, old.now + old.freeze).keys()
     groups = {"frozen": frozen, "new": ids - planned.keys(), "cancelled": planned.keys() - ids}
@@ -96,7 +105,7 @@ def _step_facts(instance: Instance, result: Result, old: OldPlan) -> Iterator[tu
         counts["moved"] = len(result.moves)
     yield "Flights", ", ".join(f"{count:,} {what}" for what, count in counts.items())
     if result.schedule is not None:
-        yield from terminal._delay_facts(instance, served_flights(instance, result.schedule))
+        yield from delay_facts(instance, served_flights(instance, result.schedule))
 
 
 def _replay_facts(instance: Instance, replay: Replay) -> Iterator[tuple[str, str]]:
@@ -106,7 +115,7 @@ def _replay_facts(instance: Instance, replay: Replay) -> Iterator[tuple[str, str
         yield "Cost", amount(replay.cost or 0.0) + partly
         yield "Displaced", f"{amount(replay.displacement or 0.0)}, summed over the steps"
         yield "Moves", _moves_text(instance, replay.moves)
-        yield from terminal._delay_facts(instance, served_flights(instance, replay.schedule))
+        yield from delay_facts(instance, served_flights(instance, replay.schedule))
     proven = f"{replay.steps_proven:,} proven optimal"
     yield "Steps", f"{replay.steps:,}, {proven}; the slowest took {replay.slowest_step:.2f} s"
 
@@ -128,15 +137,14 @@ def _comparisons(
 ) -> Iterator[tuple[str, str]]:
     if instance.rules.fair is not None:
         yield "Scaled", f"{amount(cost)}, for fairness, as are the costs below"
-    is_baseline = has_queue(instance)
-    yield "Saving", terminal._saving(cost, fifo) if is_baseline else f"none claimed: {NO_QUEUE}"
+    yield saving_fact(instance, cost, fifo)
     if hindsight is None or hindsight.cost is None:
         return
     is_proven = hindsight.status == "optimal"
     proof = "optimal" if is_proven else f"not proven; the bound is {amount(hindsight.bound or 0.0)}"
     price = f"{'' if is_proven else 'at least '}{amount(max(0.0, cost - hindsight.cost))}"
     yield "Hindsight", f"{amount(hindsight.cost)} ({proof}): not knowing the future costs {price}"
-    if is_baseline and cost < fifo.cost:
+    if has_queue(instance) and cost < fifo.cost:
         share = (fifo.cost - cost) / (fifo.cost - min(cost, hindsight.cost))
         yield "", f"the replay keeps {percent(share)} of that schedule's saving"
 

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from runway_mip._problem.instance import Instance
+from runway_mip._reports.chart import chart_text
 from runway_mip._reports.figures import NO_QUEUE, has_queue, percent
 from runway_mip._studies.analysis.gaps import gap
-from runway_mip._studies.analysis.plots import plot_text
 from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.harness.cases import case_of
 from runway_mip._studies.harness.experiment import Harness
@@ -83,7 +83,7 @@ def shift_plot(table: Table) -> Figure:
         axes.plot(limits, values[:-1], style, label=label)
         axes.plot(places[-1], values[-1], style)
     axes.set_xticks(places, [str(limit) for limit in frame["max shift"]])
-    axes.set_title(plot_text(table.title))
+    axes.set_title(chart_text(table.title))
     axes.set_xlabel("max shift (places from first-come order)")
     axes.set_ylabel("saving against FIFO (%)" if has_saving else "cost")
     axes.grid(alpha=0.3)

@@ -100,6 +100,16 @@ def test_users_text_stays_text():
     assert list(csv.reader(to_csv(table.frame).splitlines()))[1][0] == "'" + HOSTILE
 
 
+def test_the_summary_of_replays_has_their_displacement_and_steps():
+    records = [
+        record("a", "exact", 5.0, displacement=1.0, steps=4, steps_proven=3),
+        record("b", "exact", 5.0, displacement=2.0, steps=6, steps_proven=6),
+    ]
+    row = summary(comparable(records)).frame.iloc[0]
+    assert list(row[["mean\ndisplacement", "steps", "steps\nproven"]]) == [1.5, 10, 9]
+    assert "steps" not in summary(comparable(RECORDS)).frame
+
+
 def test_the_profile_counts_the_time_to_the_best_cost():
     exact, tabu = performance_profile(comparable(RECORDS)).axes[0].lines
     assert dict(zip(*exact.get_data(), strict=True)) == pytest.approx({1: 2 / 3, 4: 1, 8: 1})

@@ -39,6 +39,10 @@ COLUMNS = {
     "instance_hash": "string",
     "method_hash": "string",
     "run": "string",
+    "displacement": "float",
+    "steps": "Int64",
+    "steps_proven": "Int64",
+    "slowest_step": "float",
 }
 # Costs this close, relative to their size, are equal, as they are for the status `optimal`.
 SAME_COST = 1e-6

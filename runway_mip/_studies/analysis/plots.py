@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
-from runway_mip._files.text.messages import FilePath, printable
+from runway_mip._files.text.messages import FilePath
 from runway_mip._files.text.output import whole_file
-from runway_mip._reports.chart import save_chart
+from runway_mip._reports.chart import chart_text, save_chart
 from runway_mip._reports.figures import counted
 from runway_mip._studies.analysis.gaps import gap
 
@@ -74,11 +74,6 @@ def save(figure: Figure, path: FilePath) -> None:
         save_chart(figure, draft)
 
 
-def plot_text(text: str) -> str:
-    """Keep a user's text from being read as mathematics."""
-    return printable(text).replace("$", r"\$")
-
-
 def _steps(run: Mapping[Hashable, Any]) -> list[tuple[float, float]]:
     """Return the times at which a run's cost fell, and lastly its end."""
     points = [(seconds, cost) for seconds, cost, _ in run["progress"] if cost is not None]
@@ -119,7 +114,7 @@ def _draw_progress(axes: Axes, case: pd.DataFrame, styles: dict[str, Style]) -> 
     first = case.iloc[0]
     axes.axhline(first["reference"], color="black", linewidth=0.6, zorder=1)
     title = f"{first['instance']}, {counted(first['runways'], 'runway')}"
-    axes.set_title(f"{plot_text(title)}\nblack line: {first['gap_to']}", fontsize="medium")
+    axes.set_title(f"{chart_text(title)}\nblack line: {first['gap_to']}", fontsize="medium")
     axes.set(xscale="log", xlabel="seconds", ylabel="cost")
     axes.set_xlim(0.7 * LEAST_SECONDS, 2 * max([0.1, *case["seconds"].dropna()]))
     axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
@@ -145,4 +140,4 @@ def _finish(figure: Figure, title: str, styles: dict[str, Style]) -> None:
     figure.suptitle(title)
     lines = [Line2D([], [], **style) for style in styles.values()]
     if lines:
-        figure.legend(lines, map(plot_text, styles), loc="outside lower center", ncols=6)
+        figure.legend(lines, map(chart_text, styles), loc="outside lower center", ncols=6)

@@ -1,6 +1,6 @@
 """The two tables of a bench: the methods side by side on each instance, and their summary."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,11 @@ _GAP_TO = {
     "optimum": "the proven optimum",
     "bound": "a proven lower bound, so the true gap may be smaller",
     "best": "the best cost known, with nothing proven",
+}
+_REPLAY_FORMATS: dict[str, str | Callable[[float], str]] = {
+    "mean\ndisplacement": amount,
+    "steps": ",.0f",
+    "steps\nproven": ",.0f",
 }
 
 
@@ -63,7 +68,7 @@ def summary(runs: pd.DataFrame) -> Table:
     return Table(
         "Summary",
         frame,
-        {"seconds": ".2f", **dict.fromkeys(gaps, percent)},
+        {"seconds": ".2f", **_REPLAY_FORMATS, **dict.fromkeys(gaps, percent)},
         notes,
         text=("method",),
     )
@@ -86,6 +91,9 @@ def _summarise(method: Hashable, runs: pd.DataFrame, kinds: list[str]) -> dict[s
         gaps = runs.loc[runs["gap_to"].isin([kind]), "gap"]
         row[f"mean gap\nto {kind}"] = gaps.mean()
         row[f"worst gap\nto {kind}"] = gaps.max()
+    if runs["steps"].count():
+        row["mean\ndisplacement"] = runs["displacement"].mean()
+        row["steps"], row["steps\nproven"] = runs["steps"].sum(), runs["steps_proven"].sum()
     # A method must not look faster for crashing. An unreadable instance is not its fault, and a
     # folder of schedules has no times at all.
     crashed = (runs["status"] == "error") & runs["flights"].notna() & (runs["seconds"].count() > 0)
