@@ -180,10 +180,8 @@ def read_instance(text: str, runways: int | None = None) -> Instance:
     ids = [name_of(typed(entry, dict, "a flight").get("id")) for entry in entries]
     require(len(set(ids)) == len(ids), "two flights have the same id")
     times = [_times(entry) for entry in entries]
-    curves = [
-        [_curve(entry.get(side, document.get(side, THESIS_CURVE))) for side in ("early", "late")]
-        for entry in entries
-    ]
+    usual = {side: _curve(document.get(side, THESIS_CURVE)) for side in ("early", "late")}
+    curves = [[_curve(e[side]) if side in e else usual[side] for side in usual] for e in entries]
     rows, table = _separation(document.get("separation", {}), entries)
 
     bands = {band for pair in curves for curve in pair for band in curve}
@@ -346,7 +344,7 @@ def schedule_costs(instance: Instance, slots: list[Slot], pulse: Pulse) -> dict[
     for place, (name, runway, start) in enumerate(slots):
         pulse()
         if not 1 <= runway <= instance.runways:
-            raise RejectedError(f"flight {name!r} uses runway {runway} of {instance.runways}")
+            raise RejectedError(f"there is no runway {runway} for flight {name!r} (see --runways)")
         if not flights[name].release <= start <= flights[name].latest:
             raise RejectedError(f"flight {name!r} breaks its release or its deadline")
         for other, its_runway, its_start in map(slots.__getitem__, range(place + 1, len(slots))):

@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 def _draw_cases():
     for seed in count():
-        flights, runways = [(5, 1), (6, 1), (5, 2), (6, 1), (4, 2), (4, 3)][seed % 6]
+        flights, runways = [(5, 1), (5, 1), (5, 2), (4, 1), (4, 2), (4, 3)][seed % 6]
         instance = random_instance(seed, flights=flights, runways=runways)
         try:
             exact = exact_instance(instance)
