@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.files.helpers import FIXTURES
+from tests.files.helpers import FIXTURES, saved
 
 LISTS = FIXTURES / "lists"
 
@@ -80,3 +80,9 @@ def test_the_summary_says_what_was_understood_and_claims_no_saving_without_a_que
     assert "5 flights due from 08:00 to 08:40, in minutes, spaced by their durations" in out
     assert "no flight has a release or a queue time" in out
     assert "100" not in out.partition("Saving")[2].splitlines()[0]
+
+
+def test_one_airline_in_two_spellings_gets_a_warning_under_fair_rules(cli, tmp_path):
+    path = saved(tmp_path, "id,airline,target,deadline,duration\nA,Viva,1,9,1\nB,VIVA,1,9,1\n")
+    assert cli("convert", path).err == ""
+    assert "takes 'Viva', 'VIVA' for two airlines" in cli("convert", path, "--fair").err

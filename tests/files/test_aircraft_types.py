@@ -96,7 +96,7 @@ def test_a_default_hides_no_misspelt_class(tmp_path):
 
 
 def test_a_table_of_types_gives_the_speeds(tmp_path):
-    types = saved(tmp_path, "type,cwt,approach_knots\nT154,F,180\n", "types.csv")
+    types = saved(tmp_path, "type;cwt;approach_knots\nT154;F;180,0\n", "types.csv")
     instance = read(fleet(tmp_path, "T154"), separation="cwt", types=types)
     assert instance.separation["arr_F"]["arr_F"] == 1
 

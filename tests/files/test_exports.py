@@ -73,6 +73,7 @@ def test_an_encoding_may_be_given(tmp_path):
         "Times are local, and may change\nPrinted 2024-05-06",
         "\nEND",
         "(2 rows)",
+        "```",
         "* estimated\n** cancelled",
         "\nPrinted:,2024-05-06\nPages:,1",
     ],
@@ -81,6 +82,11 @@ def test_a_footer_is_left_out_and_named_once(tmp_path, caplog, footer):
     assert ids(saved(tmp_path, LIST + footer)) == "AB"
     (message,) = caplog.messages
     assert "as a footer" in message
+
+
+@pytest.mark.parametrize("remarks", [("", "Note: late"), ("Source: radar", "Source: tower")])
+def test_a_flight_that_starts_with_a_remark_is_no_footer(tmp_path, remarks):
+    assert ids(saved(tmp_path, "remark,id,target\n{},A,1\n{},B,2\n".format(*remarks))) == "AB"
 
 
 def test_a_workbook_may_have_a_footer(tmp_path):
@@ -142,6 +148,11 @@ def test_positions_serve_under_a_header_too(tmp_path):
 )
 def test_where_picks_rows(tmp_path, where, kept):
     assert ids(saved(tmp_path, YEAR), where=where) == kept
+
+
+def test_where_matches_an_accent_however_it_is_stored(tmp_path):
+    path = saved(tmp_path, "id,at,target\nA,Canc\u00fan,1\nB,Cancu\u0301n,1\nC,Cabo,1\n")
+    assert ids(path, where={"at": "Cancún"}) == "AB"
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from runway_mip._files.lists.list_options import ALL_TIME_FIELDS, TIME_FIELDS, ListOptions
 from runway_mip._files.lists.midnight import PLAUSIBLY_EARLY, releases_say_nothing
 from runway_mip._files.tables.columns import Record, entries
-from runway_mip._files.tables.dates import date_order, day_of, parse_dated, sole_order
+from runway_mip._files.tables.dates import counted_day, date_order, day_of, parse_dated, sole_order
 from runway_mip._files.tables.numbers import Entry, number_in
 from runway_mip._files.tables.table import Cell
 from runway_mip._files.tables.times import TimeReader, parse_clock_time
@@ -23,7 +23,7 @@ def dates_matter(rows: list[Record], options: ListOptions) -> bool:
     cells = {cells["date"] for _, cells in rows if "date" in cells}
     is_hhmm = options.time_format == "hhmm"
     has_clock = any(is_hhmm or parse_clock_time(time.cell) for time in entries(rows, TIME_FIELDS))
-    return has_clock and len(cells) > 1 and any(map(parse_dated, cells))
+    return has_clock and len(cells) > 1 and any(parse_dated(c) or counted_day(c) for c in cells)
 
 
 def on_their_days(
@@ -73,7 +73,7 @@ def _days(dates: Sequence[Entry], options: ListOptions) -> list[date]:
         dated = parse_dated(dates[0].cell)
         order = next(iter(dated.days)) if dated else None
     order = order or sole_order(dates)
-    return [day_of(entry, order) for entry in dates]
+    return [counted_day(entry.cell) or day_of(entry, order) for entry in dates]
 
 
 def _numbers_on(

@@ -19,9 +19,10 @@ def pair_columns(header: list[str], run: str) -> range:
     """Return the columns of ``FIRST..LAST``."""
     first, dots, last = (part.strip() for part in run.partition(".."))
     ends = [column_named(header, name) for name in (first, last)] if dots else []
-    if len(ends) < 2 or ends[0] is None or ends[1] is None or ends[1] < ends[0]:
+    if len(ends) < 2 or ends[0] is None or ends[1] is None:
         raise InputError(f"the separation's columns must be FIRST..LAST, not {shown(run)}")
-    return range(ends[0], ends[1] + 1)
+    step = 1 if ends[0] <= ends[1] else -1
+    return range(ends[0], ends[1] + step, step)
 
 
 def with_pairs(
@@ -31,7 +32,10 @@ def with_pairs(
     places = _place_of_each(flights, table, columns)
     cells = {row.number: row.cells for row in table.rows}
     grid = [[Entry(row, table.header[at], cells[row][at]) for at in places] for row in flights]
-    decimal = decimal or decimal_mark((entry for row in grid for entry in row), table.delimiter)
+    off_diagonal = (
+        entry for own, row in enumerate(grid) for entry in (*row[:own], *row[own + 1 :])
+    )
+    decimal = decimal or decimal_mark(off_diagonal, table.delimiter)
     matrix = np.full((len(grid), len(grid)), np.nan)
     for leader, (row, entries) in enumerate(zip(flights, grid, strict=True)):
         with located(f"row {row}"):

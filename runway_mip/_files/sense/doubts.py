@@ -13,6 +13,7 @@ from runway_mip._files.sense.ignored_columns import ignored_column_doubts, pair_
 from runway_mip._files.sense.reading import UNIT_NAMES, Reading
 from runway_mip._files.tables.times import look_like_unix
 from runway_mip._files.text.messages import listed, located, warn
+from runway_mip._files.text.words import plain
 from runway_mip._files.wake.separation import LOOKS_LIKE_SECONDS, built_in_name, classes_between
 from runway_mip._problem.clock import HOUR, SECONDS_IN
 from runway_mip._problem.errors import InputError, shown
@@ -37,6 +38,7 @@ def report_doubts(reading: Reading) -> None:
             *_far_releases(reading, source),
             *_partly_blank(reading, source),
             *_rates_per_minute(reading),
+            *_airlines_spelt_twice(reading),
             *ignored_column_doubts(reading, source),
         ]
     for doubt in doubts:
@@ -177,3 +179,12 @@ def _rates_per_minute(reading: Reading) -> Iterator[str]:
             "the default cost curve is meant for minutes, but prices each second here: "
             "give --default late_cost=RATE"
         )
+
+
+def _airlines_spelt_twice(reading: Reading) -> Iterator[str]:
+    spellings: dict[str, str] = {}
+    for flight in reading.instance.flights if reading.instance.rules.fair else ():
+        name = flight.airline or ""
+        if (first := spellings.setdefault(plain(name), name)) != name:
+            yield f"--fair takes {listed([first, name])} for two airlines: spell them alike"
+            return

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from runway_mip._files.tables.numbers import Entry
+from runway_mip._files.tables.numbers import Entry, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._problem.errors import InputError, shown
 
@@ -32,6 +32,9 @@ _COMPACT_DATE = re.compile(rf"(\d{{8}}){_REST}")
 _ORDER_WORDS = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd", "iso": "ymd"}
 # As strptime has it.
 _LAST_SHORT_YEAR = 68
+# From 1990 to 2100 in days from 1900, as spreadsheets count.
+DAY_COUNTS = range(32_875, 73_051)
+_DAY_ZERO = date(1899, 12, 30)
 
 
 class Dated(NamedTuple):
@@ -102,6 +105,16 @@ def sole_order(entries: Iterable[Entry]) -> str | None:
             ways = " or ".join(f"--date-format {order} for {day}" for order, day in days.items())
             raise InputError(f"{entry} may be read in more than one way: give {ways}")
     return orders[0] if dates else None
+
+
+def counted_day(cell: Cell) -> date | None:
+    """Read a spreadsheet's date that lost its format. Only a column of dates may be read so."""
+    count = parse_number(cell)
+    return (
+        _DAY_ZERO + timedelta(int(count))
+        if count and count % 1 == 0 and int(count) in DAY_COUNTS
+        else None
+    )
 
 
 def day_of(entry: Entry, order: str | None) -> date:

@@ -8,8 +8,9 @@ from runway_mip._files.tables.table import Row, cell_text, filled
 
 MOST_FOOTER_ROWS = 30
 
-_LABEL = re.compile(r"(data )?(sources?|notes?|fuentes?|notas?|remarks?|copyright) ?:|©", re.I)
-_MARK = re.compile(r"[#*†(\[]|[-=_]{3}|end$|eof$", re.I)
+_CREDIT = re.compile(r"(data )?(sources?|fuentes?) ?:|copyright|©", re.I)
+_REMARK = re.compile(r"(sources?|notes?|notas?|remarks?) ?:", re.I)
+_MARK = re.compile(r"[#*†(\[]|[-=_`]{3}|end$|eof$", re.I)
 _MOST_WORDS_IN_AN_ID = 2
 
 
@@ -33,17 +34,20 @@ def _opens_a_note(rows: Sequence[Row], place: int, width: int) -> bool:
     row = rows[place]
     cells = filled(row)
     text = cell_text(cells[0])
-    if _LABEL.match(text):
-        return True
     # A gap sets a row off, unless all rows have one.
     gaps = [rows[at].number - rows[at - 1].number > 1 for at in (place - 1, place) if at > 0]
     is_set_off = gaps == [False, True]
+    # A credit may have commas and a year, but a remark beside figures may be a flight's own.
+    data = [other for other in rows[:place] if _may_be_data(other)]
+    if _CREDIT.match(text) and data and not _CREDIT.match(str(data[0].cells[0])):
+        return True
+    if _REMARK.match(text) and (is_set_off or not _may_be_data(row)):
+        return True
     if len(cells) >= width or (_may_be_data(row) and not is_set_off):
         return False
     if text.endswith(":") or (len(cells) == 1 and (is_set_off or _MARK.match(text))):
         return True
     # An id may have words too, so prose must have more than the rows of data have there.
     column = row.cells.index(cells[0])
-    data = [other.cells[column : column + 1] for other in rows[:place] if _may_be_data(other)]
-    words = [len(cell_text(cell).split()) for above in data for cell in above]
+    words = [len(cell_text(cell).split()) for other in data for cell in other.cells[column:][:1]]
     return bool(words) and len(text.split()) > max(*words, _MOST_WORDS_IN_AN_ID)

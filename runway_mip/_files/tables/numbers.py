@@ -11,7 +11,7 @@ from runway_mip._problem.errors import InputError, as_number, shown
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,']\d{3})+(\.\d*)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_TYPOGRAPHY = str.maketrans("−–\u2019\u00a0\u202f\u2009", "--'   ")
+_TYPOGRAPHY = str.maketrans("−–\u2019\u00a0\u202f\u2009\uff0e", "--'   .")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 

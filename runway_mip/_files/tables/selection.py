@@ -1,5 +1,6 @@
 """Picks the rows that have given values, such as one airport's on one day."""
 
+import unicodedata
 from collections.abc import Collection, Mapping
 from datetime import date
 
@@ -80,9 +81,9 @@ class _Test:
         return row.cells[self.column] if self.column < len(row.cells) else ""
 
     def _is_as_typed(self, cell: Cell) -> bool:
-        text, number = cell_text(cell).casefold(), parse_number(cell)
+        text, number = _folded(cell_text(cell)), parse_number(cell)
         return any(
-            text == wanted.casefold() or (number is not None and number == parse_number(wanted))
+            text == _folded(wanted) or (number is not None and number == parse_number(wanted))
             for wanted in self.wanted
         )
 
@@ -91,6 +92,11 @@ class _Test:
             return True
         days = {day for wanted in self.wanted for day in _days(wanted, order, is_whole=True)}
         return bool(days) and not days.isdisjoint(_days(cell, order))
+
+
+def _folded(text: str) -> str:
+    """Drop what two typists would differ in, since a row that fails to match is lost unseen."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _days(cell: Cell, order: str | None, *, is_whole: bool = False) -> set[date | None]:

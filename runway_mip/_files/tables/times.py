@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from runway_mip._files.tables.dates import parse_dated
+from runway_mip._files.tables.dates import DAY_COUNTS, parse_dated
 from runway_mip._files.tables.numbers import Entry, number_in, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
@@ -26,8 +26,6 @@ _DOTTED_TIME = re.compile(r"([01]?\d|2[0-4])[.,]([0-5]\d)")
 _ZONE = re.compile(r"(.*?) ?(?:(z|utc|gmt)|(?:utc|gmt)?([-+]\d\d(?::?\d\d)?))?", re.I)
 # From 2001 to 2096, in seconds.
 _UNIX_TIMES = 1e9, 4e9
-# In days from 1900, as spreadsheets count.
-_YEAR_1990, _YEAR_2100 = 32_874, 73_051
 
 
 class ClockTime(NamedTuple):
@@ -176,7 +174,7 @@ def look_like_days(cells: Sequence[Cell]) -> bool:
     days = [parse_number(cell) or parse_number(cell, ",") or 0.0 for cell in cells]
     # Such a number is a whole count of seconds, though its decimals go on and on.
     return (
-        all(0 <= day < 2 or _YEAR_1990 < day < _YEAR_2100 for day in days)
+        all(0 <= day < 2 or DAY_COUNTS.start <= day < DAY_COUNTS.stop for day in days)
         and all(abs(math.remainder(day * DAY, 1)) < 0.01 for day in days)
         and any(round(day, 6) != day for day in days)
         and max(days) - min(days) < 31

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from runway_mip._files.tables.columns import Schema, missing_column, records, refuse_faulty
 from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.loading import table_in
-from runway_mip._files.tables.numbers import parse_number
-from runway_mip._files.tables.table import cell_text
+from runway_mip._files.tables.numbers import number_in
+from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._files.text.content import load
 from runway_mip._files.text.messages import FilePath, as_path, located
-from runway_mip._files.text.words import plain
-from runway_mip._problem.errors import InputError, shown
+from runway_mip._files.text.words import is_no_value, plain
+from runway_mip._problem.errors import InputError, as_number, shown
 
 
 class Aircraft(NamedTuple):
@@ -89,13 +89,20 @@ def load_types(source: FilePath | None) -> Mapping[str, Aircraft]:
             code, cwt, weight, icao, own = (
                 cell_text(cells.get(name, "")) for name in ("type", *_CLASSES)
             )
-            knots = parse_number(cells.get("approach_knots", ""))
-            if knots is not None and not 20 <= knots <= 400:
-                raise InputError(f"row {row}: no aircraft approaches at {knots:g} knots")
+            with located(f"row {row}"):
+                knots = _knots(cells.get("approach_knots", ""))
             aircraft = Aircraft(cwt.upper(), weight, icao, own, knots)
             if code and types.setdefault(plain(code), aircraft) != aircraft:
                 raise InputError(f"row {row}: the type {shown(code)} is repeated")
         return types
+
+
+def _knots(cell: Cell) -> float | None:
+    if cell == "" or is_no_value(cell):
+        return None
+    # No speed has thousands, so a comma is a decimal mark.
+    knots = number_in(cell_text(cell).replace(",", "."), "approach_knots")
+    return as_number(knots, "approach_knots", least=20, largest=400)
 
 
 def category_speeds(types: Mapping[str, Aircraft]) -> dict[str, float]:
