@@ -29,6 +29,12 @@ def test_a_date_with_one_reading_is_read(tmp_path, text):
     assert instance.clock.show(*targets(instance), "min") == "2024-05-23T20:05:00"
 
 
+@pytest.mark.parametrize("day", ["2024-05-23", "2024-05-23T00:00:00", "5/23/2024 12:00:00 AM"])
+def test_a_date_may_be_joined_to_a_time(tmp_path, day):
+    instance = read(listing(tmp_path, "day|time", f"{day}|08:05"), columns={"target": "day+time"})
+    assert instance.clock.show(*targets(instance), "min") == "2024-05-23T08:05:00"
+
+
 def test_a_zone_may_follow_any_date(tmp_path):
     path = listing(tmp_path, "target", "23/05/2024 08:00 UTC", "23/05/2024 08:00 -02:00")
     assert targets(read(path)) == [480, 600]

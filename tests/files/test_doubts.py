@@ -40,6 +40,7 @@ DOUBTS = [
         "'op' holds several",
         {"columns": {"date": ""}},
     ),
+    ("target,on", ["8:00,6 May 24", "8:00,7 May 24", "8:00,tbd"], "'on' holds several", None),
     ("target,day", ["8:00,1", "8:00,2"], "'day' holds several days", {"where": {"day": 1}}),
     ("target,date", ["480,20240506", "480,20240507"], "several", {"columns": {"date": "date"}}),
     ("target,utc", ["8:00,2024-05-06 12:00", "8:00,2024-05-07 12:00"], "'utc' holds", None),

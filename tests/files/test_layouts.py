@@ -1,6 +1,7 @@
 """Layouts in files, lists, frames and schedules."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -17,10 +18,11 @@ from runway_mip import (
     read,
     read_schedule,
     to_frame,
+    with_closure,
+    with_layout,
     with_separation,
     write,
 )
-from runway_mip._files.layouts import with_closure, with_layout
 from tests.files.helpers import FIXTURES, refusal, saved
 
 STORED = FIXTURES / "format2"
@@ -184,3 +186,12 @@ def test_a_class_that_a_table_cannot_follow_is_not_dropped_from_the_layout():
     flight = Flight("A", (0, 0), flight_class="A388", operation="landing")
     with pytest.raises(InputError, match="the layout separates the class 'A388'"):
         with_separation(Instance([flight], layout=layout), "faa")
+
+
+def test_the_manuals_examples_work(tmp_path, capsys):
+    page = (FIXTURES.parents[1] / "docs" / "layouts.md").read_text(encoding="utf-8")
+    layout, flights, code = re.findall(r"```(?:json|csv|python)\n(.*?)```", page, re.DOTALL)
+    instance = read(saved(tmp_path, flights), layout=saved(tmp_path, layout, "layout.json"))
+    assert [flight.runways for flight in instance.flights] == [("25C",), ("25C", "25L"), None]
+    exec(code, {})
+    assert float(capsys.readouterr().out) > 0

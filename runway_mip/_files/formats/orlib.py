@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from itertools import islice
-
-import numpy as np
 
 from runway_mip._files.text.json_text import refuse_too_many
 from runway_mip._files.text.messages import located
@@ -34,7 +33,7 @@ def instance_from_orlib(text: str, name: str) -> Instance:
             separations.append(_separations(words[len(_FIELDS) :], index))
     if (extra := next(tokens, None)) is not None:
         raise InputError(f"the header claims {count} aircraft, but {shown(extra)} follows the last")
-    classes, separation = pair_classes(np.array(separations).reshape(count, count))
+    classes, separation = pair_classes(separations)
     flights = (_flight(index, row, classes[index]) for index, row in enumerate(rows))
     return Instance(tuple(flights), name=name, separation=separation, freeze=freeze)
 
@@ -59,12 +58,15 @@ def _number(word: str, what: str, least: float = -math.inf) -> float:
     return as_number(number, what, least=least, largest=math.inf)
 
 
-def _separations(words: list[str], own_index: int) -> np.ndarray:
-    return np.array(
+def _separations(words: list[str], own_index: int) -> Sequence[float]:
+    return array(
+        "d",
         [
-            np.nan if index == own_index else _number(word, f"its separation {index + 1}", least=0)
+            math.nan
+            if index == own_index
+            else _number(word, f"its separation {index + 1}", least=0)
             for index, word in enumerate(words)
-        ]
+        ],
     )
 
 

@@ -1,9 +1,8 @@
 """Reads a separation for each pair of flights from a run of the list's own columns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from runway_mip._files.tables.columns import column_named
 from runway_mip._files.tables.numbers import Entry, decimal_mark, number_in
@@ -36,14 +35,14 @@ def with_pairs(
         entry for own, row in enumerate(grid) for entry in (*row[:own], *row[own + 1 :])
     )
     decimal = decimal or decimal_mark(off_diagonal, table.delimiter)
-    matrix = np.full((len(grid), len(grid)), np.nan)
+    matrix = [[math.nan] * len(grid) for _ in grid]
     for leader, (row, entries) in enumerate(zip(flights, grid, strict=True)):
         with located(f"row {row}"):
             for follower, entry in enumerate(entries):
                 what = f"the separation under {shown(entry.field)}"
                 if follower != leader:
                     time = number_in(entry.cell, what, decimal)
-                    matrix[leader, follower] = as_number(time, what, least=0)
+                    matrix[leader][follower] = as_number(time, what, least=0)
     classes, separation = pair_classes(matrix)
     pairs = zip(flights.values(), classes, strict=True)
     return tuple(replace(flight, flight_class=name) for flight, name in pairs), separation

@@ -18,6 +18,7 @@ from runway_mip._files.tables.times import iso_text, look_dotted, parse_date_tim
 from runway_mip._problem.errors import InputError
 
 _CURRENCY_CODES = "USD|EUR|GBP|MXN|CAD|AUD|NZD|CHF|JPY|CNY|INR|BRL|SEK|NOK|DKK|PLN|SGD|HKD|AED|kr"
+_JOINED_MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?Z?|12:00(:00)? ?AM)(?=-)", re.I)
 _PRICE = re.compile(r"(?P<before>[^\d.,+-]*)(?P<amount>[-+]?[\d.,].*?)(?P<after>\D*)")
 
 
@@ -39,6 +40,8 @@ def without_currency(rows: list[Record]) -> list[Record]:
 
 def with_plain_times(rows: list[Record], options: ListOptions, decimal: str) -> list[Record]:
     """Return the rows with Unix times and all dates in ISO, and with ``08.55`` as ``08:55``."""
+    joined = [name for name in ALL_TIME_FIELDS if "+" in options.columns.get(name, "")]
+    rows = rewritten(rows, joined, _without_midnight)
     times = entries(rows, ALL_TIME_FIELDS)
     if options.time_format in UNIX_FORMATS:
         per_second = UNIX_FORMATS[options.time_format]
@@ -50,6 +53,11 @@ def with_plain_times(rows: list[Record], options: ListOptions, decimal: str) -> 
         return rows
     order, others = date_order(options.date_format) or sole_order(dated), set(dated)
     return rewritten(rows, ALL_TIME_FIELDS, lambda t: _iso(t, order) if t in others else t.cell)
+
+
+def _without_midnight(entry: Entry) -> Cell:
+    """Drop the midnight of a date that a time was joined to, or that time passes for a zone."""
+    return _JOINED_MIDNIGHT.sub("", entry.cell) if isinstance(entry.cell, str) else entry.cell
 
 
 def _is_currency(sign: str) -> bool:

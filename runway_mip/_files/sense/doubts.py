@@ -145,8 +145,13 @@ def _far_releases(reading: Reading, source: FlightList) -> Iterator[str]:
         lead = leads[far[0]]
         flight = source.flights[[record.row for record in source.rows].index(far[0])]
         others = f" (and so in rows {listed(far[1:], most=5)})" if far[1:] else ""
-        is_undated = source.clock and source.clock.origin is None and lead > 0
-        fix = "if it is on the next day, write +1 after it; if not, " if is_undated else ""
+        has_dates_apart = "date" in source.rows[0].cells
+        is_clock_time = source.clock and (source.clock.origin is None or has_dates_apart)
+        fix = (
+            "if it is on the next day, write +1 after it; if not, "
+            if is_clock_time and lead > 0
+            else ""
+        )
         yield (
             f"row {far[0]}: flight {shown(flight.id)} is released at "
             f"{reading.show(flight.release)}, {abs(lead) / HOUR:,.1f} hours "

@@ -69,11 +69,9 @@ def _holds_several_days(header: str, cells: Sequence[Cell]) -> bool:
     values = {cell for cell in cells if cell != "" and not is_no_value(cell)}
     if len(values) < 2:
         return False
-    dates = []
-    for value in values:
-        if (dated := parse_dated(value)) is None:
-            return _DAY_HEADER.fullmatch(plain(header)) is not None
-        dates.append(dated)
+    dates = [dated for dated in map(parse_dated, values) if dated]
+    if 2 * len(dates) <= len(values):
+        return _DAY_HEADER.fullmatch(plain(header)) is not None
     # One day's times in another zone fall on two dates, so it is their span that counts.
     spans = []
     for order in ORDERS:

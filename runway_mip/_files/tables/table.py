@@ -1,10 +1,10 @@
 """Cells, rows and tables, whether they came from text, a workbook or a frame."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from runway_mip._files.text.output import unescape_cell
 from runway_mip._problem.errors import InputError
@@ -74,14 +74,14 @@ def filled(row: Row) -> list[Cell]:
     return [cell for cell in row.cells if cell != ""]
 
 
-def numbered_rows(rows: Iterable[list[Cell]] | Iterable[list[str]]) -> Iterator[Row]:
+def numbered_rows(rows: Iterable[Sequence[Cell]]) -> Iterator[Row]:
     """Number the rows, and leave out the empty ones."""
     for number, cells in enumerate(rows, 1):
         if number > MOST_ROWS:
             raise InputError(f"there are more rows than the limit of {MOST_ROWS:,}")
         # A row of zeros is not empty, but counting is the slower test.
         if any(cells) or cells.count("") < len(cells):
-            yield Row(number, cast("list[Cell]", cells))
+            yield Row(number, list(cells))
 
 
 def tidy_cell(cell: Cell) -> Cell:

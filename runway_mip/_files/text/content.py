@@ -102,15 +102,16 @@ def _decode(data: bytes, path: Path) -> str:
             name = (marked or "utf-8").upper().removesuffix("-SIG")
             raise InputError(
                 f"the file is cut off or damaged: byte {error.start + 1:,} is not valid {name}"
-                + ("" if marked else "; if it is in another encoding, give --encoding")
+                + ("" if marked else "; save it as UTF-8, or give an instance's --encoding")
             ) from None
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         raise InputError(
-            "the file is not text in UTF-8, UTF-16 or Windows-1252: give --encoding"
+            "the file is not text in UTF-8, UTF-16 or Windows-1252: "
+            "save it as UTF-8, or give an instance's --encoding"
         ) from None
-    warn(path, "not UTF-8, so read as Windows-1252 (--encoding gives another)")
+    warn(path, "not UTF-8, so read as Windows-1252 (--encoding gives an instance's)")
     return text
 
 

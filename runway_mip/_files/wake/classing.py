@@ -77,16 +77,17 @@ class _Finder:
     ) -> None:
         self.table, self.types, self.names = table, types, ClassNames(table)
         self.supers: list[str] = []
-        # H is ICAO's heavy, but a small aircraft in CWT. Only another letter of CWT settles it.
+        # H is ICAO's heavy, but a small aircraft in CWT. Another letter of CWT settles it,
+        # and so does a table of the user's own that has the very class.
         letters = {
             plain(f.flight_class)
             for f in flights
             if len(f.flight_class or "") == 1 and f.flight_class
         }
-        self.h_is_heavy = self.names.is_cwt and letters <= set(ICAO_LETTERS)
+        self.h_is_heavy = self.names.is_cwt and "H" not in table and letters <= set(ICAO_LETTERS)
 
     def find(self, word: str, flight: Flight, *, is_default: bool = False) -> str | None:
-        if self.h_is_heavy and plain(word) == "h" and not is_default and "arr_H" in self.table:
+        if self.h_is_heavy and plain(word) == "h" and not is_default:
             return None
         if found := word if word in self.table else self.names.of_word(word, flight.operation):
             return found

@@ -1,15 +1,18 @@
 """Turns a separation for each pair of flights into classes and a table."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
-from runway_mip._problem.classes import merge_alike
 from runway_mip._problem.separation import Separation
 
 
-def pair_classes(matrix: NDArray[np.float64]) -> tuple[list[str], Separation]:
-    """Return each row's class, and the table. Flights with the same separations share a class."""
-    labels, table = merge_alike(matrix)
+def pair_classes(rows: Sequence[Sequence[float]]) -> tuple[list[str], Separation]:
+    """Return each row's class, and the table. Alike rows share a class; the diagonal is NaN."""
+    # Most files need no NumPy, and reading them should not wait for it.
+    import numpy as np
+
+    from runway_mip._problem.classes import merge_alike
+
+    labels, table = merge_alike(np.array(rows).reshape(len(rows), len(rows)))
     classes = [f"c{label + 1}" for label in range(len(table))]
     separation = {
         leader: dict(zip(classes, times, strict=True))
