@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from runway_mip._problem.flight import OPERATIONS, Flight, queue_time
 from runway_mip._problem.instance import Instance
-from runway_mip._problem.layout import Layout, Runway, may_use
+from runway_mip._problem.layout import Layout, Runway
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.rules import Precedence, Rules
 from runway_mip._problem.schedule import Slot
@@ -65,25 +65,6 @@ def derive(situation: Situation) -> Instance:
     )
     rules = Rules(max_shift=instance.rules.max_shift, precedences=precedences)
     return with_flights(instance, flights, rules, layout)
-
-
-def starting_point(derived: Instance, old: Mapping[str, Slot]) -> list[Slot]:
-    """Return the old plan with each new flight where it would like to be. It may break rules."""
-    slots = []
-    for flight in derived.flights:
-        slot = old.get(flight.id)
-        wanted = max(flight.release, flight.window[0] - flight.duration)
-        usable = usable_runways(derived, flight)
-        runway = slot.runway if slot and slot.runway in usable else usable[0]
-        slots.append(Slot(flight.id, runway, wanted if slot is None else slot.start))
-    return slots
-
-
-def usable_runways(instance: Instance, flight: Flight) -> list[int]:
-    """Return the numbers of the runways that the flight may use."""
-    if instance.layout is None:
-        return list(range(1, instance.runways + 1))
-    return [n for n, runway in enumerate(instance.layout.runways, 1) if may_use(flight, runway)]
 
 
 def named_runways(instance: Instance) -> Layout | None:

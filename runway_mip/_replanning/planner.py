@@ -1,19 +1,23 @@
 """Runs one of our methods on the derived instance of a step."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
-from runway_mip._replanning.derived import starting_point
+from runway_mip._replanning.insertion import starting_point
 from runway_mip._replanning.ties import least_moved, on_old_runways
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.solve import check_options, solve
 
-# Most steps are proven in milliseconds. Only a step that outlasts this calls on the heuristics.
-_UNAIDED_SECONDS = 2.0
+# Most steps are proven in far less.
+_QUICK_SECONDS = 2.0
+_MOST_UNSEEDED = 20
+_SEED_ITERATIONS_PER_FLIGHT = 6
 _LEAST_TIE_SECONDS = 1.0
 
 
@@ -64,22 +68,43 @@ class Planner:
         run = partial(
             solve,
             derived,
-            self.method,
             seed=self.seed,
             threads=self.threads,
             iterations=self.iterations,
             textbook=self.textbook,
-            initial=None
-            if self.method == "fifo" or self.textbook
-            else starting_point(derived, old),
             on_progress=on_progress,
         )
+        start = None if self.method == "fifo" or self.textbook else starting_point(derived, old)
         if self.method != "exact" or self.iterations is not None:
-            return run(self.time_limit)
-        # The heuristics in `exact` run by the clock, and would choose among ties by it.
-        first = run(min(_UNAIDED_SECONDS, self.time_limit / 2), iterations=0)
-        if first.status in ("optimal", "infeasible"):
-            return first
-        left = max(0.0, self.time_limit - first.seconds)
-        second = run(left, initial=first.schedule or starting_point(derived, old))
-        return replace(second, seconds=first.seconds + second.seconds)
+            return run(self.method, self.time_limit, initial=start)
+        # The heuristics in `exact` run by the clock, and would choose among ties by it. So they
+        # first run by count, and by the clock only if that brings no quick proof.
+        quick = min(_QUICK_SECONDS, self.time_limit / 3)
+        stages = [("exact", quick, 0), ("exact", math.inf, None)]
+        if (size := len(derived.flights)) > _MOST_UNSEEDED:
+            stages.insert(0, ("tabu", quick, _SEED_ITERATIONS_PER_FLIGHT * size))
+        spent, best = 0.0, None
+        for method, seconds, iterations in stages:
+            seconds = max(0.0, min(seconds, self.time_limit - spent))
+            try:
+                result = run(method, seconds, iterations=iterations, initial=start)
+            except Interrupted as interruption:
+                raise Interrupted(self._after(interruption.result, spent, best)) from None
+            best = self._after(result, spent, best)
+            if best.status in ("optimal", "infeasible"):
+                break
+            spent, start = best.seconds, list(best.schedule or start or ())
+        return cast(Result, best)
+
+    def _after(self, result: Result, spent: float, earlier: Result | None) -> Result:
+        """Return a stage's result as that of all the stages so far."""
+        if earlier is None:
+            return replace(result, method=self.method)
+        later = (point._replace(seconds=spent + point.seconds) for point in result.progress)
+        bounds = [bound for bound in (earlier.bound, result.bound) if bound is not None]
+        return replace(
+            result,
+            seconds=spent + result.seconds,
+            bound=max(bounds, default=None),
+            progress=(*earlier.progress, *later),
+        )

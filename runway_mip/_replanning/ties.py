@@ -17,6 +17,9 @@ from runway_mip._solving.solve import solve
 
 # Shares of the least rate. The first may outweigh a real saving, and a solver may miss the last.
 _PULLS = (2**-10, 2**-16)
+# On more flights, a second proof would double a step's time for a preference.
+_MOST_PROVEN = 30
+_ITERATIONS_PER_FLIGHT = 6
 
 
 def least_moved(
@@ -29,6 +32,10 @@ def least_moved(
         return best
     cost = check(derived, best).cost
     rate = least_rate(derived, derived.flights)
+    size = len(derived.flights)
+    method, iterations = (
+        ("exact", 0) if size <= _MOST_PROVEN else ("tabu", _ITERATIONS_PER_FLIGHT * size)
+    )
     for share in _PULLS:
         flights = tuple(
             pulled(derived, flight, old[flight.id].start, share * rate)
@@ -38,7 +45,7 @@ def least_moved(
         )
         left = max(0.0, until - time.monotonic())
         trial = replace(derived, flights=flights)
-        found = solve(trial, "exact", left, threads=1, iterations=0, initial=best)
+        found = solve(trial, method, left, threads=1, iterations=iterations, initial=best)
         verdict = check(derived, found.schedule or best)
         if verdict and verdict.cost <= cost * (1 + TIE):
             is_better = _time_moved(verdict.schedule, old) < moved - TOLERANCE
