@@ -68,9 +68,7 @@ def pulled(instance: Instance, flight: Flight, toward: float, pull: float) -> Fl
     early = list(bands(flight.early or instance.early, shape))
     late = list(bands(flight.late or instance.late, shape))
     opens, closes = flight.window
-    # A banded cost jumps where its free bands end, and no curve may begin with a jump.
-    slack = (0.0, 0.0) if shape == "banded" else (_free_until(early), _free_until(late))
-    best = min(max(target, opens - slack[0]), closes + slack[1])
+    best = min(max(target, opens - _free_until(early)), closes + _free_until(late))
 
     def curve(own: list[Band], offset: float, turn: float) -> Curve:
         moved = [Band(0.0, offset, 0.0, 0.0)]
@@ -81,7 +79,8 @@ def pulled(instance: Instance, flight: Flight, toward: float, pull: float) -> Fl
             bent.append(
                 Band(begins, ends, rate, max(0.0, base + pull * (abs(begins - turn) - turn)))
             )
-        return _as_curve(bent, shape)
+        # A banded cost may jump at once, and an empty band then keeps the moment itself free.
+        return _as_curve([Band(0.0, 0.0, 0.0, 0.0), *bent] if bent[0].base else bent, shape)
 
     return replace(
         flight,
