@@ -20,7 +20,7 @@ def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Pl
         if order is not None:
             is_allowed = problem.allowed[np.arange(problem.size), plan.runway].all()
             yield order, plan if is_allowed else serve_in_order(problem, order)
-    due = np.clip(problem.closes, problem.release, np.maximum(problem.latest, problem.release))
+    due = np.clip(problem.opens, problem.release, np.maximum(problem.latest, problem.release))
     for key in (due, problem.latest):
         order = lawful_order(problem, np.lexsort((problem.rank, key)))
         if order is not None:

@@ -25,6 +25,8 @@ _FIRST_MOVES_PER_FLIGHT = 16
 _SLOW_PROGRESS = 0.01
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
 _LEAST_SHARE = 0.1
+# Moves that reach so many places further take as long again as the shortest.
+_PLACES_PER_MOVE = 12
 _SLICE_SECONDS = 0.02
 _MOST_MOVES_PER_SLICE = 30_000
 # The least and the most time that HiGHS gets for the final starts, if they need it.
@@ -87,7 +89,8 @@ class LocalSearch:
                     return
                 moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
                 yield table, stretch, moves
-                work, fruitless = work + moves, fruitless + moves
+                work += moves * (2 + stretch.farthest // _PLACES_PER_MOVE)
+                fruitless += moves
                 if keep_best(problem, table, stretch):
                     fruitless = 0
                     self._report(table)

@@ -17,14 +17,15 @@ from runway_mip_heuristics.stretches import longest_wait
 from runway_mip_heuristics.timetable import Span, Timetable, restore, total_cost
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
-_EFFORTS = ((24, 2), (96, 4), (384, 8), (1536, 16))
+_EFFORTS = ((24, 3), (108, 6), (384, 8), (1536, 16))
 # A round that saves less than this share of the cost calls for more effort.
-_SLOW_PROGRESS = 1e-3
+_SLOW_PROGRESS = 0.01
+_NO_PROGRESS = 1e-4
 _WIDEST_STRETCH = 1024
-_MOST_REASSIGNED = 128
+_MOST_REASSIGNED = 96
 _MOST_READY_TIMES = 256
 _LABELS_PER_SLICE = 30_000
-# Work is counted in moves, and not in seconds, so that a run can be repeated.
+# Work is counted in short moves, and not in seconds, so that a run can be repeated.
 _MOVES_PER_MERGE = 500
 _READY_TIMES_PER_MOVE = 24
 
@@ -44,7 +45,7 @@ class Regrouping:
     Attributes
     ----------
     work
-        About how many moves could have been tried in the time taken so far.
+        About how many short moves could have been tried in the time taken so far.
     """
 
     def __init__(
@@ -111,7 +112,7 @@ class Regrouping:
         while self._regroup(span, how):
             before, cost = cost, total_cost(table.current)
             # Gains fall off quickly, so one that is small beside the way to go is the last.
-            if before - cost < max((cost - target) / 2, _SLOW_PROGRESS * total_cost(slots) / 100):
+            if before - cost < max((cost - target) / 2, _NO_PROGRESS * total_cost(slots)):
                 break
         if cost < target - TIE * total_cost(kept[span.first : span.end]):
             return True
@@ -155,7 +156,7 @@ class Regrouping:
         places = np.flatnonzero(self._is_free[flights])
         places = places[np.argsort(self._kind[flights[places]], kind="stable")]
         is_last = np.diff(self._kind[flights[places]], append=-1) != 0
-        if len(places) > 2 * _MOST_REASSIGNED:
+        if len(places) > 3 * _MOST_REASSIGNED:
             is_last[self._generator.integers(_MOST_REASSIGNED) :: _MOST_REASSIGNED] = True
         if len(places) > 0:
             ends = 1 + np.flatnonzero(is_last)
