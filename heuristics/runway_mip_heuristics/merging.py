@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem, first_open
+from runway_mip._problem.tolerances import ROUNDING
 from runway_mip_heuristics.fifo import occupy
 from runway_mip_heuristics.queues import Queues
 from runway_mip_heuristics.retiming import penalised_cost
@@ -142,7 +143,7 @@ def _extend(
         rest //= queues.width[queue]
     for queue in range(len(counts)):
         member = queues.members[queue, counts[queue]]
-        if member < 0 or not _may_go(problem, table, queues, counts, layer, member):
+        if member < 0 or not _may_go(problem, queues, counts, layer, member):
             continue
         counts[queue] += 1
         target, floor = _state_of(queues, counts, layer + 1)
@@ -152,13 +153,11 @@ def _extend(
                 turn = _Turn(layer, queue, member, runway, state, target, floor)
                 offers = _list_offers(problem, table, queues, labels, turn)
                 _choose_winners(labels, offers, queues.price[layer])
-                _keep_winners(problem, queues, labels, turn)
+                _keep_best(queues, labels, turn, offers)
 
 
 @inlined
-def _may_go(
-    problem: Problem, table: Timetable, queues: Queues, counts: Ints, layer: int, member: int
-) -> bool:
+def _may_go(problem: Problem, queues: Queues, counts: Ints, layer: int, member: int) -> bool:
     """Return whether the rules of order let a flight be the next."""
     for queue in range(len(counts)):
         if counts[queue] < queues.needs[member, queue]:
@@ -258,32 +257,74 @@ def _worth(labels: Labels, index: int, price: float) -> float:
 
 
 @inlined
-def _keep_winners(problem: Problem, queues: Queues, labels: Labels, turn: _Turn) -> None:
-    """Make a label of each winner that is cheaper than those before it, while there is room."""
-    side, least = (turn.layer + 1) % 2, np.inf
-    for index in labels.winners:
-        made = labels.made[turn.layer + 1]
-        step_back = labels.trail_from[turn.layer + 1] + made
-        if index < 0 or made == labels.label.shape[1] or step_back >= len(labels.trail):
-            continue
-        worth = _worth(labels, index, _SURE_PRICE * queues.price[turn.layer])
-        if worth >= least:
-            continue
-        least, offer, label = worth, labels.offers[index], labels.label[side, made]
-        label["cost"], label["load"] = offer["cost"], offer["load"]
-        label["sibling"], labels.head[side, turn.target] = labels.head[side, turn.target], made
-        if label["sibling"] < 0:
-            labels.states[side, labels.reached[side]] = turn.target
-            labels.reached[side] += 1
-        for runway in range(labels.ready.shape[2]):
-            for group in range(labels.ready.shape[3]):
-                labels.ready[side, made, runway, group] = max(
-                    labels.ready[1 - side, offer["parent"], runway, group],
-                    offer["start"] + queues.waits[turn.member, turn.runway, runway, group],
-                )
-        trail = labels.trail[step_back]
-        trail["parent"], trail["queue"], trail["runway"] = offer["parent"], turn.queue, turn.runway
-        labels.made[turn.layer + 1] += 1
+def _keep_best(queues: Queues, labels: Labels, turn: _Turn, offers: int) -> None:
+    """Keep the winners, and then the best of the rest, unless another label is plainly better.
+
+    One load cannot say which runway or group is free first, so the rest may still be needed.
+    """
+    spread, price, kept = len(labels.winners), queues.price[turn.layer], 0
+    for attempt in range(3 * spread if offers > 0 else 0):
+        index = labels.winners[attempt] if attempt < spread else _best_left(labels, offers, price)
+        if index >= 0:
+            kept += _keep(queues, labels, turn, index)
+            labels.offers[index]["cost"] = np.inf
+        if kept == spread or (index < 0 and attempt >= spread):
+            break
+
+
+@inlined
+def _best_left(labels: Labels, offers: int, price: float) -> int:
+    best, least = -1, np.inf
+    for index in range(offers):
+        if _worth(labels, index, price) < least:
+            best, least = index, _worth(labels, index, price)
+    return best
+
+
+@inlined
+def _keep(queues: Queues, labels: Labels, turn: _Turn, index: int) -> bool:
+    """Make a label of an offer, if there is room and its state has none as cheap and as soon."""
+    side, made = (turn.layer + 1) % 2, labels.made[turn.layer + 1]
+    step_back, offer = labels.trail_from[turn.layer + 1] + made, labels.offers[index]
+    if made == labels.label.shape[1] or step_back >= len(labels.trail):
+        return False
+    for runway in range(labels.ready.shape[2]):
+        for group in range(labels.ready.shape[3]):
+            clear = offer["start"] + queues.waits[turn.member, turn.runway, runway, group]
+            before = labels.ready[1 - side, offer["parent"], runway, group]
+            labels.ready[side, made, runway, group] = max(before, clear, turn.floor)
+    label = labels.label[side, made]
+    label["cost"], label["load"] = offer["cost"], offer["load"]
+    label["sibling"] = labels.head[side, turn.target]
+    if _is_outdone(queues, labels, side, made):
+        return False
+    labels.head[side, turn.target] = made
+    if label["sibling"] < 0:
+        labels.states[side, labels.reached[side]] = turn.target
+        labels.reached[side] += 1
+    trail = labels.trail[step_back]
+    trail["parent"], trail["queue"], trail["runway"] = offer["parent"], turn.queue, turn.runway
+    labels.made[turn.layer + 1] += 1
+    return True
+
+
+@inlined
+def _is_outdone(queues: Queues, labels: Labels, side: int, new: int) -> bool:
+    label, ready = labels.label[side, new], labels.ready[side]
+    other = label["sibling"]
+    while other >= 0:
+        rival = labels.label[side, other]
+        if rival["cost"] <= label["cost"] and rival["load"] <= label["load"] + ROUNDING:
+            # Labels that tie are most likely the same but for the numbers of their runways.
+            is_tie, is_sooner = rival["load"] >= label["load"] - ROUNDING, True
+            for runway in range(ready.shape[1]):
+                for group in range(ready.shape[2]):
+                    is_later = ready[other, runway, group] > ready[new, runway, group] + ROUNDING
+                    is_sooner &= not is_later or queues.share[runway, group] == 0
+            if is_sooner or (is_tie and rival["cost"] == label["cost"]):
+                return True
+        other = rival["sibling"]
+    return False
 
 
 @step

@@ -54,17 +54,22 @@ class Queues(NamedTuple):
 def deal(problem: Problem, flights: Ints, states: int, generator: np.random.Generator) -> Ints:
     """Return each flight's queue: one for each kind of flight, as far as the states allow.
 
-    With too many kinds, some of one group or of like durations share a queue. A lone kind is
-    split into its cheap and its dear flights.
+    With too many kinds, those that are spaced most alike share a queue. A lone kind is split
+    into its cheap and its dear flights.
     """
-    durations, duration = np.unique(problem.duration[flights], return_inverse=True)
-    group = generator.permutation(len(problem.separation))[problem.group[flights]]
-    kinds, kind = np.unique(group * len(durations) + duration, return_inverse=True)
+    group, duration = problem.group[flights], problem.duration[flights]
+    waits = np.maximum(problem.separation[group], duration[:, None])
+    traits = np.hstack([waits, problem.separation.T[group]])
+    queue, distance = np.zeros(len(flights), dtype=np.int64), np.full(len(flights), np.inf)
+    founder = generator.integers(len(flights))
     # Each queue but the first needs a band of three counts at least.
-    most = 1 + int(math.log(states + 0.5, 3))
-    cuts = np.sort(generator.permutation(len(kinds) - 1)[: most - 1])
-    queue = np.searchsorted(cuts, kind)
-    if len(kinds) == 1:
+    for number in range(1 + int(math.log(states + 0.5, 3))):
+        apart = ((traits - traits[founder]) ** 2).sum(axis=1)
+        queue[apart < distance], distance = number, np.minimum(distance, apart)
+        if not distance.any():
+            break
+        founder = generator.choice(len(flights), p=distance / distance.sum())
+    if not queue.any():
         rate = problem.late[flights, 0, RATE]
         queue[rate < generator.choice(rate)] = 1
     longest_first = np.argsort(-np.bincount(queue), kind="stable")
