@@ -20,7 +20,11 @@ from benchmarks.tables import markdown, progress_line, read_rows, write_tables
 from runway_mip._solving.cores import usable_cores
 
 # Benchmarks with options of their own, and the modules whose `main` takes them.
-COMMANDS = {"soundness": "benchmarks.soundness.command"}
+COMMANDS = {
+    "soundness": "benchmarks.soundness.command",
+    "replay": "benchmarks.replay",
+    "certificates": "benchmarks.certificates",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
