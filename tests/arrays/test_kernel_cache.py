@@ -139,11 +139,15 @@ def test_a_kernel_that_could_change_unseen_is_not_kept(scratch):
     assert [scratch.run(), scratch.files()] == [(12, "compiled"), []]
 
 
-def test_every_kernel_of_ours_can_be_kept():
+def test_every_kernel_of_ours_can_be_kept_and_is_ready_before_the_clock_starts():
     warm_up.warm_up("exact")
     compiled = [thing for thing in gc.get_objects() if type(thing).__base__ is Dispatcher]
     ours = [function for function in compiled if function.__module__.startswith("runway_mip")]
     assert len({fingerprint(function) for function in ours}) > 20
+    kernels = [
+        function for function in ours if isinstance(function._cache, kernel_cache.KernelCache)
+    ]
+    assert [function for function in kernels if not function.signatures] == []
 
 
 @pytest.mark.parametrize(
