@@ -90,11 +90,11 @@ class Regrouping:
                 effort = _EFFORTS[generator.integers(len(_EFFORTS))]
                 how = _Round(*effort, one_runway=generator.random() < 0.3)
                 memory = generator.random() ** 2
-            if turn > 0:
-                yield how._replace(memory=memory)
             yield how
             while self._has_gained:
                 yield how
+            if turn > 0:
+                yield how._replace(memory=memory)
 
     def _start_afresh(self, span: Span, how: _Round) -> bool:
         """Regroup from nearer the order in which the flights want to go, and keep it if better.
@@ -108,6 +108,10 @@ class Regrouping:
         table.trial[span.first : span.end] = slots = slots[np.argsort(wish, kind="stable")]
         table.place[slots["flight"]] = np.arange(span.first, span.end)
         self._settle(span, sys.float_info.max)
+        if self._problem.runways > 1:
+            # The old runways suit the new order so badly that the prices of time would mislead.
+            self._merge(span, np.arange(self._problem.runways), _Round(*_EFFORTS[0]))
+            self._settle(span, 0.0)
         cost = total_cost(table.current)
         while self._regroup(span, how):
             before, cost = cost, total_cost(table.current)
