@@ -13,8 +13,8 @@ from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
 from runway_mip_heuristics.timetable import Timetable, is_overdue, reject
 
 # The first temperature, in units of what it costs a usual flight to lose one place.
-_HEAT = (0.3, 2.5)
-_HOTTEST_OVER_COLDEST = 25
+_HEAT = (0.8, 3.0)
+_HOTTEST_OVER_COLDEST = 30
 
 
 class _Cooling(NamedTuple):

@@ -30,7 +30,7 @@ def glance(
         slot = trial[place]
         flight, runway, old_start = slot["flight"], slot["runway"], slot["start"]
         start = min(table.wanted[flight], old_start)
-        if place < moved.end:
+        if flight != current[place]["flight"]:
             start = max(problem.release[flight], min(start, _vacated(table, moved, place)))
         for ahead in range(place - 1, -1, -1):
             leader = trial[ahead]

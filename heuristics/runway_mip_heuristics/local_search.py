@@ -19,9 +19,9 @@ from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best
 from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from runway_mip_heuristics.timing import time_order
 
-_BREADTHS = (1, 2, 4)
+_BREADTHS = (1, 3, 8)
 _FIRST_MOVES_PER_FLIGHT = 16
-# After a round that saves less than this share of the cost, rounds are half as long again.
+# After a round that saves less than this share of the cost, rounds are twice as long.
 _SLOW_PROGRESS = 0.01
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
 _LEAST_SHARE = 0.1
@@ -96,7 +96,7 @@ class LocalSearch:
                     self._report(table)
             by_moves.note(cost, total_cost(table.current), work)
             if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
-                moves_per_flight += moves_per_flight // 2
+                moves_per_flight *= 2
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:
         """Make up to so many iterations, in slices that are brief enough to heed the clock.

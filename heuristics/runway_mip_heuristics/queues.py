@@ -61,7 +61,7 @@ def deal(problem: Problem, flights: Ints, states: int, generator: np.random.Gene
     waits = np.maximum(problem.separation[group], duration[:, None])
     traits = np.hstack([waits, problem.separation.T[group]])
     queue, distance = np.zeros(len(flights), dtype=np.int64), np.full(len(flights), np.inf)
-    founder = generator.integers(len(flights))
+    founder = int(generator.integers(len(flights)))
     # Each queue but the first needs a band of three counts at least.
     for number in range(1 + int(math.log(states + 0.5, 3))):
         apart = ((traits - traits[founder]) ** 2).sum(axis=1)
@@ -138,7 +138,7 @@ def _waits(problem: Problem, flights: Ints) -> Floats:
     group, each = problem.group[flights], np.arange(problem.runways)
     # INDEPENDENT is the last index.
     tables = np.concatenate([problem.between, np.full((1, *problem.separation.shape), -np.inf)])
-    waits = tables[problem.link, group[:, None, None]]
+    waits: Floats = tables[problem.link, group[:, None, None]]
     own = np.maximum(problem.separation[group], problem.duration[flights, None])
     waits[:, each, each] = own[:, None]
     return waits
