@@ -157,7 +157,8 @@ def _shares(problem: Problem, flights: Ints, runways: Ints) -> Floats:
 def _prices(problem: Problem, table: Timetable, places: Ints, runways: Ints) -> Floats:
     price = np.zeros(min(problem.size, places[-1] + _FORESIGHT) - places[0] + 1)
     _fill_prices(problem, table, runways, places[0], np.zeros((2, problem.runways)), price)
-    return price[places + 1 - places[0]] / len(runways)
+    for_each_runway: Floats = price[places + 1 - places[0]] / len(runways)
+    return for_each_runway
 
 
 @kernel
