@@ -38,7 +38,7 @@ FORMAT = 1
 MOST_INSTANCE_BYTES, MOST_CERTIFICATE_BYTES = 2**27, 2**25
 # A block past these limits counts only for what its flights cost alone.
 MOST_BLOCK_FLIGHTS, MOST_BLOCK_TICKS = 2000, 2**50
-# The numbers in one table, which keeps memory near a gigabyte whatever the hints ask for.
+# The numbers in one table, which limits memory whatever the hints ask for.
 MOST_ENTRIES = 2**23
 DEFAULT_WIDTH = 10_000
 NEVER = 10**60
@@ -462,9 +462,7 @@ class Proof:
         self.first = np.array([own[0] - self.origin for own in starts])
         self.last = np.array([own[-1] - self.origin for own in starts])
         self.span = int(self.last.max()) + 1
-        gap = [
-            [min(instance.spacing(one, other), self.span) for other in flights] for one in flights
-        ]
+        gap = [[min(instance.spacing(i, j), self.span) for j in flights] for i in flights]
         self.kind, self.table = find_kinds(np.array(gap), pulse)
         # Kinds that wait equally long behind every leader share an entry, and so a ready time.
         self.to_entry, self.entry_of_kind = np.unique(self.table, axis=1, return_inverse=True)
@@ -502,10 +500,9 @@ class Proof:
         self.pulse()
         for begin, end, base, slope in self.pieces(j):
             cells = slice(begin // self.cell, end // self.cell + 1)
-            cheap_end = np.arange(cells.start, cells.stop) * self.cell + (self.cell - 1) * (
-                slope < 0
-            )
-            starts = cheap_end.clip(begin, end).astype(self.dtype, copy=False)
+            cheap_end = self.cell - 1 if slope < 0 else 0
+            starts = np.arange(cells.start, cells.stop) * self.cell + cheap_end
+            starts = starts.clip(begin, end).astype(self.dtype, copy=False)
             yield cells, base - self.multipliers[j] + slope * starts
 
     def narrow(self, cell: int, multipliers: list[Fraction]) -> None:
@@ -513,10 +510,8 @@ class Proof:
         steps, shape = self.table // cell, (len(self.table), self.span // cell + 1)
         if steps.min() == 0 or math.prod(shape) > MOST_ENTRIES:
             return
-        self.cell = cell
-        self.multipliers = np.array(
-            [int(multipliers[j] * self.fine) for j in self.order], self.dtype
-        )
+        whole = [int(multipliers[j] * self.fine) for j in self.order]
+        self.cell, self.multipliers = cell, np.array(whole, self.dtype)
         price = np.full(shape, self.infinity, self.dtype)
         for j, kind in enumerate(self.kind):
             for cells, prices in self.cell_prices(j):
@@ -527,15 +522,11 @@ class Proof:
         cheapest = int(ahead[:, 0].min())
         others = int(self.multipliers.sum()) + (self.runways - 1) * cheapest
         self.floor = max(self.floor, others + cheapest)
+        dearest = self.cutoff - others
         around = after + cheapest_paths(price[:, ::-1], steps.T, self.pulse)[1][:, ::-1]
         for j, kind in enumerate(self.kind):
-            usable = np.concatenate(
-                [
-                    cells.start
-                    + np.flatnonzero(prices + around[kind, cells] < self.cutoff - others)
-                    for cells, prices in self.cell_prices(j)
-                ]
-            )
+            runs = [(at.start, prices + around[kind, at]) for at, prices in self.cell_prices(j)]
+            usable = np.concatenate([at + np.flatnonzero(path < dearest) for at, path in runs])
             if not len(usable):
                 self.floor = self.cutoff
                 return
@@ -555,9 +546,7 @@ class Proof:
                 rises += [(j, begin, end - 1, slope), (j, end, end, step)]
         # From each tick of a run to the next, its owner's cost rises alike. Only ranks matter.
         rank = {rise: place for place, rise in enumerate(sorted({run[3] for run in rises}))}
-        runs = [
-            (j, begin - self.origin, end - self.origin, rank[up]) for j, begin, end, up in rises
-        ]
+        runs = [(j, a - self.origin, b - self.origin, rank[up]) for j, a, b, up in rises]
         owner, begins, ends, rise = np.array(runs).T
         latest = self.local(flight.latest for flight in self.flights)
         release = self.local(flight.release for flight in self.flights)
@@ -572,9 +561,8 @@ class Proof:
             overlap = np.maximum(begins[mine], begins[theirs]) <= shared_end
             is_flatter = rise[mine] < rise[theirs] + (owner[theirs] < i)
             until = np.where(may_swap, release[i] - 1, self.span)
-            np.maximum.at(
-                until, owner[theirs], np.where(overlap & is_flatter, shared_end, -1).max(0)
-            )
+            flatter_until = np.where(overlap & is_flatter, shared_end, -1).max(axis=0)
+            np.maximum.at(until, owner[theirs], flatter_until)
             table[:, i] = np.minimum(table[:, i], until)
         np.fill_diagonal(table, self.last)
         return table
@@ -695,6 +683,8 @@ class Programme:
         soonest = np.maximum(self.proof.first, earliest)
         limit = np.minimum(self.proof.last, self.latest_before[:, everywhere].min(1, initial=2**62))
         flights = np.flatnonzero(somewhere & (soonest <= limit))
+        if len(waiting) * len(flights) * (len(flights) // 8 + 64) > 2**7 * MOST_ENTRIES:
+            self.proof.cutoff, flights = self.proof.floor, flights[:0]  # Too many: give up.
         latest = np.where(waiting[:, flights], limit[flights], -1).T.copy()
         for other in np.flatnonzero(somewhere & ~everywhere):
             self.proof.pulse()

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -125,3 +126,59 @@ def test_flights_of_a_kind_can_trade_places_and_no_others():
             traded[[one, other]] = other, one
             can_trade = (gap[np.ix_(traded, traded)] == gap)[apart].all()
             assert can_trade == (kind[one] == kind[other])
+
+
+def test_a_label_dominates_exactly_if_it_matches_every_delay_of_the_other():
+    rng = np.random.default_rng(0)
+
+    def draw(soonest):
+        state, cost = np.zeros(1500, int), rng.integers(0, 12, 1500)
+        slack, saving = rng.integers(0, 4, (2, 1500, 2))
+        ready = soonest + rng.integers(0, 3, (1500, 2, 2))
+        return verifier.Labels(state, cost, ready, slack, saving, cost)
+
+    def outcomes(labels, row):
+        for delays in map(np.array, product(*map(range, labels.slack[row] + 1))):
+            saved = delays @ labels.saving[row]
+            yield [*(labels.ready[row] + delays[:, None]).ravel(), labels.cost[row] - saved]
+
+    one, other = draw(0), draw(1)
+    answers = verifier.dominates(one, other)
+    for row, answer in enumerate(answers):
+        mine, theirs = (np.array(list(outcomes(labels, row))) for labels in (one, other))
+        assert answer == (mine <= theirs[:, None]).all(axis=2).any(axis=1).all()
+    assert 100 < answers.sum() < 1400
+
+
+def early_crowd(seed):
+    """Draw flights that all want one moment, so that chains of them start early."""
+    rng = random.Random(seed)
+    gaps = rng.choice([(4, 5, 6, 8), (2, 3, 9)])
+    flights = [
+        Flight(
+            str(number),
+            2 * (rng.randint(14, 22),),
+            release=rng.randint(0, 14),
+            early=[(0, rng.randint(1, 4))],
+            late=[(0, rng.randint(1, 9))],
+            flight_class=rng.choice("ab"),
+        )
+        for number in range(7)
+    ]
+    table = {a: {b: rng.choice(gaps) for b in "ab"} for a in "ab"}
+    return Instance(flights, runways=1 + seed % 2, separation=table)
+
+
+def test_chains_of_early_flights_are_bounded_by_a_checked_schedule():
+    tight = 0
+    for seed in range(40):
+        instance, rng = early_crowd(seed), random.Random(seed)
+        exact, cost = exact_instance(instance), solve(instance, "tabu", iterations=300).cost
+        units, good = round(cost / exact.unit), good_multipliers(instance, cost)
+        for cell, fineness in ((1, 0), (2, 1), (rng.choice([2, 4]), 0)):
+            rounds = [{"cell": cell, "multipliers": good}] if good else []
+            block = {"flights": list(exact.flights), "rounds": rounds, "fineness": fineness}
+            shown = shown_by(exact, block, units + 1)
+            assert shown <= units, (seed, block)
+            tight += shown == units
+    assert tight > 60
