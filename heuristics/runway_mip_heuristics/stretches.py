@@ -21,8 +21,9 @@ _MARGIN = 48
 _LONGEST_WAIT = 128
 # So few flights are quickly timed, and each move may be the one that is needed.
 _FEW_FLIGHTS = 24
-# In units of what it costs a usual flight to lose one place.
-_LEEWAY = 0.2
+# In units of what it costs a usual flight to lose one place. It is drawn on a logarithmic scale,
+# since a fixed one would shut out some good moves for ever.
+_LEAST_LEEWAY, _MOST_LEEWAY = 0.1, 2.5
 
 
 class Stretch(NamedTuple):
@@ -121,6 +122,7 @@ def _open(
     slots = table.current[scope.first : scope.end]
     rate = _usual_rate(problem, table.current[movable.first : movable.end])
     glances = table.has_earliness and problem.size > _FEW_FLIGHTS
+    leeway = _LEAST_LEEWAY * (_MOST_LEEWAY / _LEAST_LEEWAY) ** generator.random()
     return Stretch(
         movable=movable,
         scope=scope,
@@ -130,7 +132,7 @@ def _open(
         excess=np.zeros(1),
         noise=TIE * total_cost(slots),
         rate=rate,
-        leeway=_LEEWAY * rate * table.typical if glances else np.inf,
+        leeway=leeway * rate * table.typical if glances else np.inf,
         random=generator.integers(2**64, size=1, dtype=np.uint64),
     )
 

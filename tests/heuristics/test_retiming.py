@@ -10,9 +10,21 @@ from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics import annealing
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.local_search import LocalSearch
+from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.timetable import as_plan, total_cost
 from runway_mip_heuristics.timing import time_order
 from tests.random_instances import random_instance, random_rules
+
+
+@pytest.fixture(autouse=True)
+def _without_merges(monkeypatch):
+    """The walks here gain so little that the merges would be given most of the time."""
+
+    def no_round(regrouping):
+        regrouping.work += 1e9
+        return ()
+
+    monkeypatch.setattr(Regrouping, "next_round", no_round)
 
 
 def without_deadlines(instance):
