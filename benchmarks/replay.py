@@ -91,12 +91,14 @@ def _row(case: Case, outcome: Replay) -> Row:
         ours, theirs = (outcome.cost or 0.0) + (outcome.displacement or 0.0), sum(case.reference)
         # The reference values are written to two decimals.
         difference = round(ours - theirs, 2) / (theirs or ours or 1.0) + 0.0
+    reference_cost, reference_displacement = case.reference or (None, None)
     return Row(
         case.label,
         outcome.status,
         outcome.cost,
         outcome.displacement,
-        *(case.reference or (None, None)),
+        reference_cost,
+        reference_displacement,
         case.reference_source,
         difference,
         outcome.steps,
