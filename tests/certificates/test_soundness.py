@@ -182,3 +182,37 @@ def test_chains_of_early_flights_are_bounded_by_a_checked_schedule():
             assert shown <= units, (seed, block)
             tight += shown == units
     assert tight > 60
+
+
+def test_runs_of_starts_and_narrow_layers_lose_nothing_that_single_ticks_find():
+    for seed in range(120):
+        instance = early_crowd(seed)
+        exact = exact_instance(replace(instance, flights=instance.flights[: 4 + seed % 2]))
+        names = {"flights": list(exact.flights)}
+        optimum = shown_by(exact, names | EVERY_TICK, 500)
+        for fineness, width in ((0, 1000), (1, 1000), (0, 2), (1, 5)):
+            block = names | {"fineness": fineness, "width": width}
+            assert shown_by(exact, block, optimum + 1) <= optimum, (seed, block)
+
+
+def test_a_labels_bound_and_its_settling_allow_for_every_delay(monkeypatch):
+    settled, delayed = verifier.Programme.settled, []
+
+    def watched(programme, before, now):
+        # Alone these flights cost nothing, so with no multipliers the rest is bounded by 0.
+        assert (before.bound <= before.least_cost()).all()
+        after = settled(programme, before, now)
+        assert (after.least_cost() == before.least_cost()).all()
+        ends = [
+            np.maximum(labels.ready + labels.slack[:, :, None], now[:, :, None]).sum(axis=(1, 2))
+            for labels in (before, after)
+        ]
+        assert (ends[0] == ends[1]).all()
+        delayed.append(before.slack.any())
+        return after
+
+    monkeypatch.setattr(verifier.Programme, "settled", watched)
+    for seed in range(10):
+        exact = exact_instance(early_crowd(seed))
+        shown_by(exact, {"flights": list(exact.flights), "width": 100}, 300)
+    assert any(delayed)
