@@ -84,8 +84,6 @@ def run(args: argparse.Namespace) -> int:
     try:
         with live_progress() as on_progress:
             result = solver(
-                method=args.method,
-                time_limit=args.time_limit,
                 seed=args.seed,
                 threads=args.threads,
                 iterations=args.iterations,
@@ -127,10 +125,17 @@ def _old_plan(args: argparse.Namespace, instance: Instance) -> OldPlan | None:
 def _solver(args: argparse.Namespace, task: _Task) -> Callable[..., Result]:
     if (old := task.old) is not None:
         return partial(
-            replan, task.instance, old.schedule, old.now, freeze=old.freeze, displacement=old.weight
+            replan,
+            task.instance,
+            old.schedule,
+            old.now,
+            freeze=old.freeze,
+            displacement=old.weight,
+            method=args.method,
+            time_limit=args.time_limit,
         )
     initial = None if args.initial is None else read_schedule(args.initial, task.instance)
-    return partial(solve, task.instance, initial=initial)
+    return partial(solve, task.instance, args.method, args.time_limit, initial=initial)
 
 
 def _nothing_yet(instance: Instance, method: str, seconds: float) -> Result:
