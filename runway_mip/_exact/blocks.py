@@ -1,27 +1,22 @@
-"""The blocks of one problem: their proofs so far, and their merging."""
+"""The blocks of one problem: their plans and bounds so far, and their merging."""
 
 import math
-import time
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs, is_feasible
-from runway_mip._arrays.problem import Plan, restrict
-from runway_mip._exact.prover import proof_steps
+from runway_mip._arrays.problem import Floats, Plan, restrict
+from runway_mip._exact.prover import Prover
 from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
 
-# Most open blocks close at once, so a hard one need not keep time back for them all.
-_MOST_SHARES = 8
 
-
-@dataclass
+@dataclass(eq=False)
 class Block:
     """A stretch of the flights, solved as if there were no others.
 
@@ -29,7 +24,9 @@ class Block:
     ----------
     closed_by
         The engine that proved it, if one has.
-    search, steps
+    is_over
+        It is closed, or merged into another, or no engine can do more for it.
+    prover
         The proof in progress; None before it begins and once it is over.
     """
 
@@ -37,22 +34,35 @@ class Block:
     end: int
     bound: float
     closed_by: str | None = None
-    is_spent: bool = False
-    seconds: float = 0.0
-    search: Search | None = None
-    steps: Iterator[str] | None = None
+    is_over: bool = False
+    prover: Prover | None = None
+    multipliers: Floats | None = None
+    has_lowered_rates: bool = False
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether its plan is unlikely to change much."""
+        return self.is_over or (self.prover is not None and self.prover.has_settled)
+
+    def end_proof(self) -> None:
+        """Stop its engines, and free their tables."""
+        if self.prover is not None:
+            self.prover.ground.search.abandon()
+        self.is_over, self.prover = True, None
 
 
 class Blocks:
-    """Shares the time among the open blocks, and reports their sum to the whole search."""
+    """Reports the sum of the blocks to the whole search. Only one thread may use it at a time."""
 
     def __init__(self, search: Search, guide: Plan) -> None:
         """Cut the problem where the guide, a good plan that may break rules, suggests."""
         self._search = search
+        # The blocks' searches descend from this one, so that they can all be stopped at once.
+        self._scope = search.child(search.problem)
         self._order = block_order(search.problem)
         self._problem = problem = restrict(search.problem, self._order)
         # Each block's own best plan, side by side.
-        self._plan = self._in_block_order(guide)
+        self._plan = Plan(guide.runway[self._order], guide.start[self._order])
         edges = first_cuts(problem, self._plan)
         bounds = np.add.reduceat(lone_costs(problem), edges[:-1])
         self._blocks = [
@@ -62,13 +72,24 @@ class Blocks:
         if is_feasible(problem, self._plan):
             costs = np.add.reduceat(flight_costs(problem, self._plan.start), edges[:-1])
             for index in np.flatnonzero(bounds >= costs * (1 - CLOSED_GAP)):
-                self._blocks[index].closed_by = "limits"
-        self._open = [block for block in self._blocks if block.closed_by is None]
+                self._blocks[index].closed_by, self._blocks[index].is_over = "limits", True
 
     @property
-    def has_work(self) -> bool:
-        """Whether some engine can still do something."""
-        return bool(self._open)
+    def lacks_precision(self) -> bool:
+        """Whether a block that was left open had a rate too steep for a proof."""
+        return any(block.has_lowered_rates and not block.closed_by for block in self._blocks)
+
+    def should_stop(self) -> bool:
+        """Return whether the whole is closed, out of time, or abandoned."""
+        return self._search.should_stop() or self._scope.should_stop()
+
+    def abandon(self) -> None:
+        """Have every engine stop. Any thread may call this."""
+        self._scope.abandon()
+
+    def open_blocks(self) -> list[Block]:
+        """Return those for which some engine can still do something."""
+        return [block for block in self._blocks if not block.is_over]
 
     def engines(self) -> dict[str, int]:
         """Count the blocks by the engine that closed them; of infeasible ones, if there are any."""
@@ -76,77 +97,67 @@ class Blocks:
         return dict(Counter(block.closed_by or "open" for block in proven))
 
     def parts(self) -> list[Part]:
-        """Return each block's flights and bound."""
-        return [Part(self._order[b.first : b.end], b.bound, None) for b in self._blocks]
+        """Return each block's flights, bound and multipliers."""
+        return [Part(self._order[b.first : b.end], b.bound, b.multipliers) for b in self._blocks]
 
-    def work(self, seconds: float) -> None:
-        """Take steps on the blocks that have had the least time, for about so long."""
-        until = time.monotonic() + seconds
-        for block in sorted(self._open, key=lambda block: block.seconds):
-            self._advance(block)
-            while block.steps is not None and block.seconds < seconds / 10:
-                self._advance(block)
-            if block.bound == math.inf:
-                self._search.infeasible_flights = self._order[block.first : block.end]
-                break
-            if time.monotonic() > until or self._search.should_stop():
-                break
-        self._open = [block for block in self._open if not (block.closed_by or block.is_spent)]
+    def begin(self, block: Block) -> None:
+        """Give the block its engines, and the best plan that is known for its flights."""
+        flights = np.arange(block.first, block.end)
+        search = self._scope.child(restrict(self._problem, flights))
+        search.prove(block.bound)
+        if (whole := self._search.plan) is not None:
+            search.offer(
+                Plan(whole.runway[self._order[flights]], whole.start[self._order[flights]])
+            )
+        plan = Plan(self._plan.runway[flights], self._plan.start[flights])
+        if not is_feasible(search.problem, plan):
+            search.offer_retimed(plan)
+        search.offer(plan)
+        block.prover = Prover(search)
+        self.note(block, "limits")
+
+    def note(self, block: Block, engine: str) -> None:
+        """Take in what the block's search has found, just after that engine's turn."""
+        if (prover := block.prover) is None:
+            return
+        search, flights = prover.ground.search, slice(block.first, block.end)
+        block.bound, block.multipliers = search.bound or 0.0, prover.multipliers
+        block.has_lowered_rates = prover.ground.problem is not search.problem
+        if (plan := search.plan) is not None:
+            self._plan.runway[flights], self._plan.start[flights] = plan
+        if block.bound == math.inf:
+            self._search.infeasible_flights = self._order[flights]
+            self._search.prove(math.inf)
+        if block.bound >= search.cost * (1 - CLOSED_GAP):
+            block.closed_by = engine
+            block.end_proof()
+        elif prover.ground.is_outdated:
+            block.prover = Prover(search)
+            self.note(block, "limits")
+
+    def assemble(self) -> list[Block]:
+        """Offer the blocks' plans as one; merge settled blocks that clash, and return the new."""
+        for block in self.open_blocks():
+            self.note(block, "limits")
         self._search.prove(math.fsum(block.bound for block in self._blocks))
-
-    def assemble(self) -> None:
-        """Offer the blocks' plans as one, and merge proven blocks whose plans clash."""
         edges = np.array([0] + [block.end for block in self._blocks])
         self._plan, clashes = fit_together(self._problem, self._plan, edges)
         back = np.argsort(self._order)
         whole = Plan(self._plan.runway[back], self._plan.start[back])
-        if not self._search.offer(whole) and len(clashes) and self._open:
+        if not self._search.offer(whole) and len(clashes) and self.open_blocks():
             self._search.offer_retimed(whole)
-        # An open block's plan may yet change, and with it the clash.
-        is_proven = np.array([block.closed_by is not None for block in self._blocks])
-        clashes = clashes[is_proven[clashes].all(axis=1)]
-        if len(clashes) and not self._search.is_closed:
-            kept = uncrossed_edges(len(self._blocks), *clashes.T).tolist()
-            self._blocks = [_merged(self._blocks[first:end]) for first, end in pairwise(kept)]
-            self._open = [b for b in self._blocks if not (b.closed_by or b.is_spent)]
-
-    def _advance(self, block: Block) -> None:
-        began = time.monotonic()
-        flights = slice(block.first, block.end)
-        search = block.search or self._begin(block)
-        if self._search.plan is not None:
-            runway, start = self._search.plan
-            search.offer(Plan(runway[self._order[flights]], start[self._order[flights]]))
-        block.steps = block.steps or proof_steps(search, self._fair_share)
-        engine = next(block.steps, None)
-        block.bound = search.bound or 0.0
-        if search.plan is not None:
-            self._plan.runway[flights], self._plan.start[flights] = search.plan
-        if search.is_closed:
-            block.closed_by = engine or "limits"
-        block.is_spent = engine is None
-        if search.is_closed or block.is_spent or search.should_stop():
-            block.search = block.steps = None
-        block.seconds += time.monotonic() - began
-
-    def _begin(self, block: Block) -> Search:
-        flights = slice(block.first, block.end)
-        problem = restrict(self._problem, np.arange(block.first, block.end))
-        block.search = search = self._search.child(problem)
-        search.prove(block.bound)
-        plan = Plan(self._plan.runway[flights], self._plan.start[flights])
-        if not search.offer(plan):
-            search.offer_retimed(plan)
-        return search
-
-    def _fair_share(self) -> float:
-        return self._search.seconds_left() / max(1, min(len(self._open), _MOST_SHARES))
-
-    def _in_block_order(self, plan: Plan) -> Plan:
-        return Plan(plan.runway[self._order], plan.start[self._order])
+        has_settled = np.array([block.has_settled for block in self._blocks])
+        clashes = clashes[has_settled[clashes].all(axis=1)]
+        if not len(clashes) or self.should_stop():
+            return []
+        old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()
+        self._blocks = [_merged(self._blocks[first:end]) for first, end in pairwise(kept)]
+        return [block for block in self._blocks if block not in old]
 
 
 def _merged(parts: list[Block]) -> Block:
     if len(parts) == 1:
         return parts[0]
+    for part in parts:
+        part.end_proof()
     return Block(parts[0].first, parts[-1].end, math.fsum(part.bound for part in parts))

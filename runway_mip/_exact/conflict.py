@@ -8,6 +8,7 @@ import numpy as np
 
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Problem, restrict
 from runway_mip._exact.driver import solve_exactly
+from runway_mip._exact.engines.fitting import without_costs
 from runway_mip._exact.gaps import find_gaps
 from runway_mip._exact.overload import overloaded_flights
 from runway_mip._progress.search import Search
@@ -31,7 +32,7 @@ def find_conflict(search: Search) -> Conflict:
         solve_exactly(trial)
         return flights[trial.infeasible_flights] if trial.bound == math.inf else None
 
-    problem = _without_costs(search.problem)
+    problem = without_costs(search.problem)
     flights = search.infeasible_flights
     overloaded = overloaded_flights(problem, find_gaps(problem).hold)
     unlimited = problem._replace(max_shift=NO_SHIFT_LIMIT)
@@ -56,9 +57,3 @@ def find_conflict(search: Search) -> Conflict:
                 flights = part[np.argsort(problem.rank[part])]
                 first = min(first, max(0, len(flights) - chunk))
     return Conflict(flights, is_limited)
-
-
-def _without_costs(problem: Problem) -> Problem:
-    """With nothing to pay, the first feasible schedule ends a search."""
-    free = np.zeros((problem.size, 1, 3))
-    return problem._replace(early=free, late=free, opens=problem.release, closes=problem.release)

@@ -1,34 +1,47 @@
 """The method `exact`: heuristics for a schedule, and blocks for its proof."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 from runway_mip._exact.blocks import Blocks
-from runway_mip._exact.improver import Improver
+from runway_mip._exact.turns import Turns
 from runway_mip._progress.search import Search
 from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
 _SEED_SECONDS_PER_FLIGHT = 3e-4
-_ROUND_SECONDS = 0.3
+# Most proofs are done by then, and a second thread would only have made them wait for the GIL.
+_SECOND_THREAD_AFTER = 0.25
 
 
 def solve_exactly(search: Search) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
-    problem = search.problem
-    seconds = min(_SEED_SECONDS_PER_FLIGHT * problem.size, search.seconds_left() / 10)
-    guide = search.plan or search.attempt
+    problem, guide = search.problem, search.plan or search.attempt
     if search.options.heuristics:
+        seconds = min(_SEED_SECONDS_PER_FLIGHT * problem.size, search.seconds_left() / 10)
         guide = tabu_search(problem, search.control(seconds), guide)
     guide = guide or fifo(problem)
     search.offer(guide)
-    blocks, improver = Blocks(search, guide), Improver(search)
-    try:
-        while True:
-            blocks.work(_ROUND_SECONDS)
-            blocks.assemble()
-            if search.should_stop() or not blocks.has_work:
-                break
-            improver.take_turn()
-        improver.take_the_rest()
-    finally:
-        improver.stop()
+    blocks = Blocks(search, guide)
+    _work(Turns(blocks), search.options.threads)
+    blocks.assemble()
     search.engines, search.parts = blocks.engines(), blocks.parts()
+    if not search.should_stop():
+        search.reason = "a block is too large or too tangled for any engine to end the proof"
+        if blocks.lacks_precision:
+            search.reason = "a rate is too steep, beside the cost, for a proof in double precision"
+
+
+def _work(turns: Turns, threads: int) -> None:
+    is_done = threading.Event()
+    with ThreadPoolExecutor(1, thread_name_prefix="exact") as pool:
+        second = threads > 1 and pool.submit(
+            lambda: is_done.wait(_SECOND_THREAD_AFTER) or turns.work()
+        )
+        try:
+            turns.work()
+        finally:
+            is_done.set()
+    if second:
+        second.result()

@@ -1,66 +1,78 @@
-"""The order in which the engines try to prove one block, with ever more effort."""
+"""The engines of one block, and how much each is worth a turn."""
 
 import time
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import count
+from dataclasses import dataclass
 
-from runway_mip._exact.engines import Engines
+from runway_mip._arrays.problem import Floats
+from runway_mip._exact.engines.ascending import ByCounts, ByFlights, ByKinds
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.engines.fitting import Fitting
+from runway_mip._exact.engines.improving import Improving
+from runway_mip._exact.engines.modelling import Modelling
+from runway_mip._exact.engines.sweeping import Sweeping
+from runway_mip._exact.ground import Ground
 from runway_mip._progress.search import Search
 
-# A sweep this narrow is quicker than working out a bound for it.
-PLAIN_WIDTH = 400
-FIRST_WIDTH = 100
-_WIDENING = 4
-_ASCENT_STEPS = 100
-# Narrower limits often let a programme in, which is worth two rounds before loading Pyomo.
-_FIRST_MODEL_ROUND = 2
-_FIRST_MODEL_SECONDS = 0.4
-_LONGEST_MODEL_SECONDS = 1e5
-_SLOW_SWEEP_SECONDS = 0.5
+# The share of the gap that any turn may be hoped to close, whatever the last one did.
+HOPE = 0.1
 
 
-def proof_steps(search: Search, fair_share: Callable[[], float]) -> Iterator[str]:
-    """Run the engines in turn, yielding the name of each after it has run.
+@dataclass(eq=False)
+class Account:
+    """What an engine has had of the clock, and how much of the gap its last turn closed."""
 
-    The steps end when no engine can do more. `fair_share` gives the seconds that the block may
-    spend on work that cannot be paused.
-    """
-    engines = Engines(search)
-    engines.check_limits()
-    yield "limits"
-    if (programme := engines.choose_programme()) is not None:
-        engines.sweep(programme, PLAIN_WIDTH, gives_up=True)
-        yield programme.name
-    engines.start_lagrangian(fair_share() / 2)
-    width, model_seconds, sweeps_ahead_by = FIRST_WIDTH, _FIRST_MODEL_SECONDS, 0.0
-    for round_number in count():
-        steps = _ASCENT_STEPS * (1 + round_number // 2)
-        sweeps_ahead_by -= _timed(partial(engines.ascend, steps, fair_share() / 3))
-        yield "lagrangian"
-        if sweeps_ahead_by > _SLOW_SWEEP_SECONDS and engines.can_ascend:
-            # A slow sweep needs a better bound more than it needs width.
-            continue
-        if (programme := engines.choose_programme()) is not None:
-            seconds = _timed(partial(engines.sweep, programme, width))
-            width, sweeps_ahead_by = width * _WIDENING, sweeps_ahead_by + seconds
-            yield programme.name
-            if engines.has_waits and seconds > _SLOW_SWEEP_SECONDS:
-                # Many waits can swamp the programme where the model does well.
-                engines.solve_model(seconds)
-                yield "model"
-        elif round_number >= _FIRST_MODEL_ROUND or not engines.can_ascend:
-            # HiGHS starts afresh each time, so a block with the clock to itself takes it all.
-            is_alone = fair_share() >= search.seconds_left() and not engines.can_ascend
-            is_last = is_alone or model_seconds >= min(fair_share(), _LONGEST_MODEL_SECONDS)
-            took_the_time = engines.solve_model(fair_share() if is_last else model_seconds)
-            yield "model"
-            if is_last and not took_the_time and not engines.can_ascend:
-                return
-            model_seconds *= 3
+    engine: Engine
+    spent: float = 0.0
+    gain: float = 0.0
+    is_running: bool = False
+
+    @property
+    def next_turn(self) -> float:
+        """Each turn is as long as all before it, so none is lost in overheads or wastes much."""
+        return max(self.spent, self.engine.first_turn)
+
+    @property
+    def worth(self) -> float:
+        """The fall of the gap that a second of the next turn is expected to bring."""
+        return (self.gain + HOPE * self._gap()) / self.next_turn
+
+    def take_turn(self) -> None:
+        """Run the engine, leaving half of the time that is left for others to build on it."""
+        began, gap, granted = time.monotonic(), self._gap(), self.next_turn
+        self.engine.take_turn(min(granted, max(self.engine.search.seconds_left() / 2, 0.1)))
+        self.spent += max(time.monotonic() - began, granted / 2)
+        # A turn that closed most of the gap cannot gain as much again.
+        self.gain = (gap - self._gap()) * self._gap() / gap if gap > 0 else 0.0
+
+    def _gap(self) -> float:
+        return max(0.0, self.engine.ground.cutoff - (self.engine.search.bound or 0.0))
 
 
-def _timed(work: Callable[[], None]) -> float:
-    began = time.monotonic()
-    work()
-    return time.monotonic() - began
+class Prover:
+    """The engines that suit a block, on one `Ground`."""
+
+    def __init__(self, search: Search) -> None:
+        self.ground = ground = Ground(search)
+        ground.check_limits()
+        sweeping = Sweeping(ground)
+        self._cheap = cheap = ByKinds(ground)
+        bounds = [cheap, ByFlights(cheap), ByCounts(ground)]
+        modelling = Modelling(ground, lambda: sweeping.falls_short)
+        engines = [Fitting(ground), sweeping, *bounds, Improving(ground), modelling]
+        self.accounts = [Account(engine) for engine in engines]
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether the cheap bound has converged, by when the plan is seldom far from the best."""
+        return self._cheap.has_converged
+
+    @property
+    def multipliers(self) -> Floats | None:
+        """Those of the cheap bound, if it has begun."""
+        volume = self._cheap.volume
+        return None if volume is None else volume.multipliers
+
+    def best_account(self) -> Account | None:
+        """Return the engine that is most worth a turn, of those that could take one."""
+        idle = (one for one in self.accounts if not one.is_running and one.engine.has_work)
+        return max(idle, key=lambda account: account.worth, default=None)

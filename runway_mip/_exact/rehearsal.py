@@ -1,25 +1,43 @@
 """Calls each compiled engine once, since no tiny instance would reach them all."""
 
-from runway_mip._arrays.pieces import cost_pieces
+import numpy as np
+
 from runway_mip._arrays.problem import Problem
-from runway_mip._exact.bound.grid import lay_grid
-from runway_mip._exact.bound.lagrangian import Lagrangian
-from runway_mip._exact.gaps import find_gaps
-from runway_mip._exact.programme.lags import find_lags
-from runway_mip._exact.programme.moves import find_moves
-from runway_mip._exact.programme.sweep import READY_TIMES, SEGMENTS, Sweep
-from runway_mip._exact.programme.tables import Tables
-from runway_mip._exact.programme.waits import no_waits
-from runway_mip._reductions.windows import lone_costs, narrow
+from runway_mip._exact.bound.counts.relaxation import count_relaxation
+from runway_mip._exact.bound.flight_paths import FlightPaths
+from runway_mip._exact.bound.grid import choose_axis, lay_grids
+from runway_mip._exact.bound.kind_paths import KindPaths
+from runway_mip._exact.bound.transport import rehearse_transport
+from runway_mip._exact.engines.sweeping import Sweeping
+from runway_mip._exact.ground import Ground
+from runway_mip._progress.search import Options, Search
+from runway_mip._reductions.dominance import fixed_orders, yield_times
+
+
+def rehearse_programmes(problem: Problem) -> None:
+    """Compile the programmes, or load them from disk, on a small problem of one runway."""
+    closed = problem._replace(closures=np.zeros((1, 3)))
+    for variant in (problem, closed):
+        Sweeping(Ground(Search(variant, Options()))).sweep(1)
+
+
+def rehearse_bounds(problem: Problem) -> None:
+    """Likewise for the relaxations. The problem's flights must have durations."""
+    ground = Ground(Search(problem, Options()))
+    narrowed, gaps, multipliers = ground.narrowed, ground.gaps, ground.lone_costs
+    axis = choose_axis(narrowed, gaps.to_entries, None, 1.0)
+    (grid,), _ = lay_grids(narrowed, ground.pieces, gaps.entry, ground.lanes.lanes, axis)
+    for paths in (KindPaths(grid), FlightPaths(grid, fixed_orders(problem, narrowed))):
+        paths.shortest(multipliers)
+        paths.usable_cells(multipliers, 0.0)
+    counts = count_relaxation(grid, yield_times(problem, narrowed), narrowed.release)
+    assert counts is not None
+    counts.evaluate(multipliers)
+    counts.tighten(multipliers, ground.cutoff)
+    rehearse_transport(narrowed)
 
 
 def rehearse(problem: Problem) -> None:
-    """Compile the engines, or load them from disk, on a small problem with durations."""
-    narrowed, gaps, cutoff = narrow(problem), find_gaps(problem), 1e9
-    grid = lay_grid(narrowed, gaps, None, 1e4)
-    assert grid is not None
-    completion = Lagrangian(narrowed, grid, lone_costs(problem)).tighten(cutoff)
-    waits, lags = no_waits(problem.size), find_lags(problem, gaps)
-    tables = Tables(cost_pieces(problem), gaps, waits, lags, completion, cutoff, problem.banded, 1)
-    for programme in (SEGMENTS, READY_TIMES):
-        Sweep(programme, tables, find_moves(problem, narrowed, gaps), lambda: False).run(1)
+    """Compile every engine, or load it from disk."""
+    rehearse_programmes(problem)
+    rehearse_bounds(problem)

@@ -12,18 +12,21 @@ import numpy as np
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.problem import (
     NO_SHIFT_LIMIT,
+    Bools,
     Floats,
     Ints,
     Plan,
     Problem,
+    alike_runways,
     longest_spacings,
     spacings,
 )
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import TIE, TOLERANCE
 from runway_mip._reductions.windows import ideal_starts, lone_costs
 
 # All renumberings of six runways. Missing one only costs a needless merge.
 _MOST_RENUMBERINGS = 720
+_MOST_IN_REACH = 2000
 
 
 def block_order(problem: Problem) -> Ints:
@@ -42,12 +45,12 @@ def first_cuts(problem: Problem, plan: Plan) -> Ints:
 
     Flights stay together if one starts hard behind the other, or was pushed past its time.
     """
-    order = np.lexsort((plan.start, plan.runway))
-    leader, follower = order[:-1], order[1:]
-    slack = plan.start[follower] - plan.start[leader] - spacings(problem, leader, follower)
-    is_tight = (plan.runway[leader] == plan.runway[follower]) & (slack <= TOLERANCE)
+    leader, follower = _near_pairs(problem, plan.start, TOLERANCE)
+    relation = _relations(problem)[plan.runway[leader], plan.runway[follower]]
+    needed = _spacings_by_relation(problem, leader, follower)[np.arange(len(leader)), relation]
+    is_tight = plan.start[follower] - plan.start[leader] - needed <= TOLERANCE
     ideal = np.maximum.accumulate(ideal_starts(problem))
-    pushed = np.flatnonzero(flight_costs(problem, plan.start) > lone_costs(problem) * (1 + 1e-9))
+    pushed = np.flatnonzero(flight_costs(problem, plan.start) > lone_costs(problem) * (1 + TIE))
     after, before = np.searchsorted(ideal, plan.start[pushed]), problem.arc_before
     landed_by = np.where(after > pushed, after - 1, after)
     is_binding = plan.start[problem.arc_after] - plan.start[before] <= problem.arc_gap + TOLERANCE
@@ -71,41 +74,58 @@ def fit_together(problem: Problem, plan: Plan, edges: Ints) -> tuple[Plan, Ints]
     The renumbered plan, and the pairs of blocks that still clash, one pair a row.
     """
     block_of = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-    blocks, runway = block_of.tolist(), plan.runway.tolist()
-    rivals: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for earlier, later in _too_close(problem, plan.start, block_of):
-        rivals[blocks[later]].append((earlier, later))
+    blocks, runway, alike = block_of.tolist(), plan.runway.copy(), alike_runways(problem).tolist()
+    rivals: dict[int, list[int]] = defaultdict(list)
+    earlier, later, clash_on = _too_close(problem, plan.start, block_of)
+    for pair, flight in enumerate(later.tolist()):
+        rivals[blocks[flight]].append(pair)
     clashes = _order_clashes(problem, plan.start, edges, block_of)
     for block, pairs in sorted(rivals.items()):
         flights = slice(edges[block], edges[block + 1])
-        taken = {(runway[later], runway[earlier]) for earlier, later in pairs}
-        renumbered = _renumber(runway[flights], taken, problem.runways)
+        held = runway[earlier[pairs]]
+        pair, new = np.nonzero(clash_on[np.array(pairs)[:, None], _relations(problem)[held]])
+        taken = set(zip(runway[later[pairs]][pair].tolist(), new.tolist(), strict=True))
+        renumbered = _renumber(runway[flights].tolist(), taken, alike)
         if renumbered is None:
-            clashes.append((max(blocks[earlier] for earlier, _ in pairs), block))
+            is_at_fault = runway[later[pairs]][pair] == new
+            clashes.append((block_of[earlier[pairs]][pair][is_at_fault].max(), block))
         else:
             runway[flights] = renumbered
-    return Plan(np.array(runway), plan.start), np.array(clashes, dtype=np.int64).reshape(-1, 2)
+    return Plan(runway, plan.start), np.array(clashes, dtype=np.int64).reshape(-1, 2)
 
 
-def _too_close(problem: Problem, start: Floats, block_of: Ints) -> list[tuple[int, int]]:
-    """Return all pairs in different blocks that cannot share a runway, the earlier block first."""
+def _relations(problem: Problem) -> Ints:
+    """Return `[runway, runway]`: their link, or the next number if they are one, or INDEPENDENT."""
+    return np.where(np.eye(problem.runways, dtype=bool), len(problem.between), problem.link)
+
+
+def _spacings_by_relation(problem: Problem, leader: Ints, follower: Ints) -> Floats:
+    """Return `[pair, relation]`. The last relation, which INDEPENDENT picks, asks for nothing."""
+    linked = problem.between[:, problem.group[leader], problem.group[follower]]
+    return np.vstack([linked, spacings(problem, leader, follower), np.full(len(leader), -np.inf)]).T
+
+
+def _near_pairs(problem: Problem, start: Floats, margin: float) -> tuple[Ints, Ints]:
+    """Return every pair whose second flight starts within the first's reach and the margin."""
     order = np.argsort(start)
-    in_reach = np.searchsorted(start[order], (start + longest_spacings(problem) - TOLERANCE)[order])
-    pairs: list[tuple[int, int]] = []
-    places = np.arange(problem.size)
-    for ahead in range(1, problem.size):
-        places = places[places + ahead < in_reach[places]]
-        if not len(places):
-            break
-        one, other = order[places], order[places + ahead]
-        apart = start[other] - start[one]
-        clash = (apart < spacings(problem, one, other) - TOLERANCE) & (
-            -apart < spacings(problem, other, one) - TOLERANCE
-        )
-        clash &= block_of[one] != block_of[other]
-        ends = np.sort([one[clash], other[clash]], axis=0)
-        pairs += zip(*ends.tolist(), strict=True)
-    return pairs
+    in_reach = np.searchsorted(start[order], (start + longest_spacings(problem) + margin)[order])
+    # Flights that take no time could all be within reach of each other, and never hinder any.
+    counts = np.clip(in_reach - np.arange(problem.size) - 1, 0, _MOST_IN_REACH)
+    place = np.repeat(np.arange(problem.size), counts)
+    ahead = 1 + np.arange(len(place)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return order[place], order[place + ahead]
+
+
+def _too_close(problem: Problem, start: Floats, block_of: Ints) -> tuple[Ints, Ints, Bools]:
+    """Return pairs in different blocks, the earlier block first, and the relations they break."""
+    pairs = np.sort(_near_pairs(problem, start, -TOLERANCE), axis=0)
+    one, other = pairs[:, block_of[pairs[0]] != block_of[pairs[1]]]
+    apart = (start[other] - start[one])[:, None]
+    clash_on = (apart < _spacings_by_relation(problem, one, other) - TOLERANCE) & (
+        -apart < _spacings_by_relation(problem, other, one) - TOLERANCE
+    )
+    can_clash = clash_on.any(axis=1)
+    return one[can_clash], other[can_clash], clash_on[can_clash]
 
 
 def _order_clashes(
@@ -123,12 +143,18 @@ def _order_clashes(
     return clashes
 
 
-def _renumber(runway: list[int], taken: set[tuple[int, int]], runways: int) -> list[int] | None:
-    """Return the block's runways renumbered to avoid each `(old, new)` in `taken`, if possible."""
-    used = sorted(set(runway))
-    choices = used + [number for number in range(runways) if number not in used]
-    for numbers in islice(permutations(choices, len(used)), _MOST_RENUMBERINGS):
-        if taken.isdisjoint(zip(used, numbers, strict=True)):
-            new_number = dict(zip(used, numbers, strict=True))
-            return [new_number[old] for old in runway]
-    return None
+def _renumber(runway: list[int], taken: set[tuple[int, int]], alike: list[int]) -> list[int] | None:
+    """Return the block's runways renumbered to avoid each `(old, new)` in `taken`, if possible.
+
+    Only alike runways trade numbers, so each set of them is renumbered by itself.
+    """
+    new_number: dict[int, int] = {}
+    for first in {alike[old] for old in runway}:
+        used = sorted(old for old in set(runway) if alike[old] == first)
+        spare = [number for number, own in enumerate(alike) if own == first and number not in used]
+        choices = islice(permutations(used + spare, len(used)), _MOST_RENUMBERINGS)
+        trades = (list(zip(used, numbers, strict=True)) for numbers in choices)
+        if (trade := next(filter(taken.isdisjoint, trades), None)) is None:
+            return None
+        new_number.update(trade)
+    return [new_number[old] for old in runway]

@@ -33,9 +33,9 @@ def rounding(time: float) -> float:
 
 def resolution(largest_time: float) -> float:
     """Return how far apart sums of the same times, in another order, may end up."""
-    return 32 * math.ulp(largest_time)
+    return 32 * math.ulp(largest_time or 1.0)
 
 
 def steepest_rate(cost: float, largest_time: float) -> float:
     """Return the highest rate at which double precision supports a proof of such a cost."""
-    return CLOSED_GAP * cost / resolution(largest_time)
+    return CLOSED_GAP / 4 * cost / resolution(largest_time)

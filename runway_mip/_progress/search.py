@@ -76,6 +76,8 @@ class Search:
         self.parts: list[Part] = []
         self.infeasible_flights = np.arange(problem.size)
         self._on_change = on_change
+        self._parent: Search | None = None
+        self._is_abandoned = False
         self._lock = threading.RLock()
 
     @property
@@ -85,9 +87,14 @@ class Search:
 
     def seconds_left(self) -> float:
         """Return the time left, which is none after Ctrl-C."""
-        if self.options.cancelled.is_set():
+        if self.options.cancelled.is_set() or self._is_abandoned:
             return 0.0
-        return max(0.0, self.options.deadline - time.monotonic())
+        left = max(0.0, self.options.deadline - time.monotonic())
+        return left if self._parent is None else min(left, self._parent.seconds_left())
+
+    def abandon(self) -> None:
+        """Leave this search and its children no time."""
+        self._is_abandoned = True
 
     def should_stop(self) -> bool:
         """Return whether the search is closed or out of time."""
@@ -134,10 +141,12 @@ class Search:
             on_improvement=self.offer,
         )
 
-    def child(self, problem: Problem, seconds: float = math.inf) -> "Search":
-        """Return a new search with these options, for at most so long."""
-        deadline = min(self.options.deadline, time.monotonic() + seconds)
-        return Search(problem, replace(self.options, deadline=deadline))
+    def child(self, problem: Problem, seconds: float = math.inf, threads: int = 0) -> "Search":
+        """Return a new search with these options, for at most so long and on so many threads."""
+        deadline, threads = time.monotonic() + seconds, threads or self.options.threads
+        child = Search(problem, replace(self.options, deadline=deadline, threads=threads))
+        child._parent = self
+        return child
 
     def _announce(self) -> None:
         if self._on_change is not None:

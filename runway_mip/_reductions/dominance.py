@@ -34,7 +34,9 @@ def yield_times(problem: Problem, narrowed: Problem) -> Floats:
     may_swap &= problem.latest[:, None] >= narrowed.latest
     np.fill_diagonal(may_swap, False)
     if problem.max_shift == NO_SHIFT_LIMIT:
-        priority = np.argsort(np.lexsort((problem.release, problem.opens, problem.closes)))
+        priority = np.argsort(
+            np.lexsort((problem.release, problem.latest, problem.opens, problem.closes))
+        )
     else:
         priority = problem.rank
         may_swap &= priority[:, None] > priority

@@ -5,34 +5,78 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.compiled import step
-from runway_mip._arrays.problem import Floats, Problem
-from runway_mip._exact.gaps import Gaps
+from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._exact.bound.grid import Axis
+from runway_mip._exact.bound.lanes import Lanes
 from runway_mip._problem.tolerances import TOLERANCE
-from runway_mip._reductions.windows import lone_costs
+
+# The last axis of `Completion.window`.
+OFFSET, FIRST, LAST = range(3)
 
 
 class Completion(NamedTuple):
-    """The waiting flights cost at least their multipliers plus each runway's cheapest path.
+    """The waiting flights cost at least their multipliers plus each stream's cheapest path.
 
-    Any way to finish is one path on each runway that holds each waiting flight once, so its
+    Any way to finish is one path in each stream that holds each waiting flight once, so its
     cost is those multipliers plus the cost of those paths.
+
+    Attributes
+    ----------
+    ahead, window
+        From a node, the cheapest path whose first flight is of a column and starts in a cell or
+        later costs `ahead[OFFSET + cell]`, with the cell brought between FIRST and LAST.
+    entry, column
+        The entry of each column's flights, and each flight's column.
+    successor
+        `[node, column]`: the node that serving such a flight leads to. A sweep begins at node 0.
+    stream, lane
+        As in `Lanes`. A stream's node is that of the sweep plus its lane.
     """
 
     multipliers: Floats
     ahead: Floats
+    window: Ints
+    entry: Ints
+    column: Ints
+    successor: Ints
+    stream: Ints
+    lane: Ints
     origin: float
     cells_per_time: float
 
 
-def lone_completion(problem: Problem, gaps: Gaps) -> Completion:
+def lane_completion(multipliers: Floats, ahead: Floats, lanes: Lanes, axis: Axis) -> Completion:
+    """Return the bound of paths that ignore what has been served: `ahead[lane, entry, cell]`."""
+    count, entries, cells = ahead.shape
+    window = np.zeros((count, entries, 3), dtype=np.int64)
+    window[:, :, OFFSET] = cells * np.arange(count * entries).reshape(count, entries)
+    window[:, :, LAST] = cells - 1
+    return Completion(
+        multipliers=multipliers,
+        ahead=ahead.ravel(),
+        window=window,
+        entry=np.arange(entries),
+        column=np.zeros(len(multipliers), dtype=np.int64),
+        successor=np.zeros((1, 1), dtype=np.int64),
+        stream=lanes.stream,
+        lane=lanes.lane,
+        origin=axis.origin,
+        cells_per_time=1 / axis.width,
+    )
+
+
+def lone_completion(lone_costs: Floats, lanes: Lanes) -> Completion:
     """Return the bound that needs no grid: each waiting flight's lone cost."""
-    return Completion(lone_costs(problem), np.zeros((1, gaps.extra.shape[1])), 0.0, 0.0)
+    ahead = np.zeros((len(lanes.lanes), lanes.stream.shape[1], 1))
+    return lane_completion(lone_costs, ahead, lanes, Axis(0.0, 1.0, 1, False))
 
 
 @step
-def path_from(completion: Completion, entry: int, ready: float) -> float:
-    """Return the cheapest path whose first flight has this entry and starts from `ready` on."""
+def path_from(completion: Completion, node: int, column: int, ready: float) -> float:
+    """Return the cheapest path whose first flight is of this column and starts from `ready` on."""
     # Nudged less than the grid widens each flight's cells, so no start is counted too late.
     cell = (ready + TOLERANCE / 100 - completion.origin) * completion.cells_per_time
-    cost: float = completion.ahead[int(max(0.0, min(cell, len(completion.ahead) - 1.0))), entry]
+    window = completion.window
+    cell = max(window[node, column, FIRST], min(cell, window[node, column, LAST]))
+    cost: float = completion.ahead[np.uint64(window[node, column, OFFSET] + int(cell))]
     return cost

@@ -11,23 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.pieces import cost_pieces
-from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._arrays.pieces import Pieces
+from runway_mip._arrays.problem import Bools, Floats, Ints, Problem
 from runway_mip._arrays.rows import distinct_rows
-from runway_mip._exact.gaps import Gaps
+from runway_mip._exact.bound.envelope import Runs
+from runway_mip._exact.bound.lanes import Lane
 from runway_mip._exact.tick import common_divisor
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
-# Limits on one shortest path: the (flight, cell) pairs priced, and the arcs relaxed.
-_MOST_PRICES = 5e8
-_MOST_ARCS = 2e7
-_MOST_TABLE_CELLS = 8e6
-# In cells to the least spacing. A coarser grid says too little, and a finer one adds little.
-_COARSEST, _FINEST = 12, 400
-# How many prices one arc costs in time.
-_PRICES_PER_ARC = 6
-# Takes up the rounding in quotients such as 2.57 / 0.01.
-_NUDGE = 1e-9
+NO_KIND = -1
 
 
 class Axis(NamedTuple):
@@ -38,110 +30,46 @@ class Axis(NamedTuple):
     cells: int
     on_tick: bool
 
+    def last_cell_by(self, time: Floats) -> Ints:
+        """Return the last cell that holds a start up to that time; -1 if none does."""
+        cell = np.floor((time + TOLERANCE - self.origin) / self.width)
+        return np.clip(cell, -1, self.cells).astype(np.int64)
+
 
 class Kinds(NamedTuple):
-    """Flights that are spaced alike on the grid: `steps[kind, entry]` cells to the next start."""
+    """Flights that are spaced alike on the grid: `steps[kind, entry]` cells to the next start.
+
+    A kind that may follow another in the same cell has the lower number.
+    """
 
     of_flight: Ints
     entry: Ints
     steps: Ints
 
 
-class Runs(NamedTuple):
-    """From cell `first` up to `end`, a flight costs `value + slope * (cell - first)`."""
-
-    flight: Ints
-    first: Ints
-    end: Ints
-    value: Floats
-    slope: Floats
-
-
 class Grid(NamedTuple):
-    """A problem on a time grid."""
+    """One lane on a time grid. Only flights that have a kind have runs."""
 
     axis: Axis
     kinds: Kinds
     runs: Runs
 
-
-def lay_grid(problem: Problem, gaps: Gaps, tick: float | None, effort: float) -> Grid | None:
-    """Return a grid on which a shortest path takes about as long as pricing `effort` cells.
-
-    The problem's limits must be finite. Returns None if a spacing vanishes on any grid that fits.
-    """
-    if gaps.hold.min() <= TOLERANCE:
-        return None
-    spacings = gaps.to_entries
-    arcs = distinct_rows(np.column_stack([gaps.entry, spacings]))[1].size
-    span = problem.latest.max() - problem.release.min()
-    work = (problem.latest - problem.release).sum() + _PRICES_PER_ARC * arcs * span
-    wanted = np.clip(work / effort, spacings.min() / _FINEST, spacings.min() / _COARSEST)
-    axis = _choose_axis(problem, spacings, tick, wanted)
-    while True:
-        steps = np.floor(spacings / axis.width + _NUDGE)
-        if steps.min() < 1:
-            return None
-        kind, rows = distinct_rows(np.column_stack([gaps.entry, np.minimum(steps, axis.cells)]))
-        excess = axis.cells * max(rows.size / _MOST_ARCS, len(rows) / _MOST_TABLE_CELLS)
-        if excess <= 1:
-            whole = rows.astype(np.int64)
-            kinds = Kinds(kind, whole[:, 0].copy(), whole[:, 1:].copy())
-            return Grid(axis, kinds, cost_runs(problem, axis))
-        axis = _choose_axis(problem, spacings, tick, axis.width * min(2.0, 1.1 * excess))
+    def cell_limits(self) -> tuple[Ints, Ints]:
+        """Return each flight's first and last cell; first > last for one that has none."""
+        first, last = no_cells(len(self.kinds.of_flight), self.axis.cells)
+        np.minimum.at(first, self.runs.flight, self.runs.first)
+        np.maximum.at(last, self.runs.flight, self.runs.end - 1)
+        return first, last
 
 
-def cost_runs(problem: Problem, axis: Axis) -> Runs:
-    """Return each flight's least cost in each cell within its limits."""
-    pieces = cost_pieces(problem)
-    since = np.maximum(pieces.first, problem.release[:, None])
-    until = np.minimum(pieces.last, problem.latest[:, None])
-    flight, piece = np.nonzero(since <= until + 2 * TOLERANCE)
-    # A start may overshoot a boundary or a limit by the tolerance, at the piece's own price.
-    since, until = since[flight, piece], until[flight, piece]
-    since, until = np.minimum(since, until), np.maximum(since, until)
-    slope = pieces.slope[flight, piece]
-
-    def cost(time: Floats) -> Floats:
-        elapsed = np.clip(time, since, until) - pieces.anchor[flight, piece]
-        return np.asarray(pieces.value[flight, piece] + slope * elapsed)
-
-    last = np.floor((until + TOLERANCE - axis.origin) / axis.width)
-    first = np.maximum(0, (since - TOLERANCE - axis.origin) / axis.width)
-    if axis.on_tick:
-        first = np.ceil(first)
-        parts = [(first, last + 1, cost(axis.origin + first * axis.width))]
-    else:
-        # The cheapest moment of a cell is its start if the cost rises, and else its end. The
-        # piece cuts short one cell at its cheap end, which is therefore a run of its own.
-        first, falls = np.floor(first), slope < 0
-        lone = np.where(falls, last, first)
-        rest = np.where(falls, first, first + 1)
-        cheapest = axis.origin + (rest + falls) * axis.width
-        along = pieces.value[flight, piece] + slope * (cheapest - pieces.anchor[flight, piece])
-        parts = [
-            (lone, lone + 1, cost(np.where(falls, until, since))),
-            (rest, rest + last - first, along),
-        ]
-    begins, ends, values = (np.concatenate(column) for column in zip(*parts, strict=True))
-    ends = np.minimum(ends, axis.cells)
-    kept = begins < ends
-    return Runs(
-        flight=np.tile(flight, len(parts))[kept],
-        first=begins[kept].astype(np.int64),
-        end=ends[kept].astype(np.int64),
-        value=values[kept],
-        slope=np.tile(slope, len(parts))[kept] * axis.width,
-    )
+def no_cells(count: int, cells: int) -> tuple[Ints, Ints]:
+    """Return so many empty ranges, as first and last cells, for a loop to widen."""
+    return np.full(count, cells), np.full(count, -1)
 
 
-def _choose_axis(problem: Problem, spacings: Floats, tick: float | None, narrowest: float) -> Axis:
-    begin, end = problem.release.min(), problem.latest.max()
-    narrowest = max(
-        narrowest,
-        (problem.latest - problem.release).sum() / _MOST_PRICES,
-        (end - begin) / _MOST_TABLE_CELLS,
-    )
+def choose_axis(problem: Problem, spacings: Floats, tick: float | None, narrowest: float) -> Axis:
+    """Return an axis over the problem's limits, which must be finite, with cells about so wide."""
+    begin, end = problem.release.min(), max(problem.latest.max(), problem.release.max())
     on_tick = tick is not None and tick >= narrowest
     if tick is not None and on_tick:
         width = tick
@@ -151,16 +79,127 @@ def _choose_axis(problem: Problem, spacings: Floats, tick: float | None, narrowe
     return Axis(float(begin), width, math.floor((end - begin) / width) + 2, on_tick)
 
 
+def lay_grids(
+    problem: Problem, pieces: Pieces, entry: Ints, lanes: list[Lane], axis: Axis
+) -> tuple[list[Grid], Bools]:
+    """Return each lane's grid, and which flights are left off them all.
+
+    A path could go round for ever among flights that follow each other in one cell, so enough of
+    them are left off. Every pair in a stream is spaced, so the others still form a path.
+    """
+    steps = [np.floor(lane.to_entries / axis.width + ROUNDING) for lane in lanes]
+    steps = [np.minimum(own, axis.cells) for own in steps]
+    is_left_off = np.zeros(problem.size, dtype=bool)
+    for lane, own in zip(lanes, steps, strict=True):
+        if own.min() == 0:
+            members = lane.members & ~is_left_off
+            is_left_off |= members & (_find_kinds(members, entry, own).of_flight == NO_KIND)
+    grids = []
+    for lane, own in zip(lanes, steps, strict=True):
+        members = lane.members & ~is_left_off
+        runs = _cost_runs(problem, pieces, lane._replace(members=members), axis)
+        grids.append(Grid(axis, _find_kinds(members, entry, own), runs))
+    return grids, is_left_off
+
+
+def _find_kinds(members: Bools, entry: Ints, steps: Floats) -> Kinds:
+    kind, rows = distinct_rows(np.column_stack([entry, steps])[members])
+    rows = rows.astype(np.int64)
+    order = np.arange(len(rows))
+    at_once = rows[:, 1 + rows[:, 0]] == 0
+    if at_once.any():
+        order = _followers_first(at_once, np.bincount(kind))
+    number = np.full(len(rows), NO_KIND)
+    number[order] = np.arange(len(order))
+    of_flight = np.full(len(members), NO_KIND)
+    of_flight[members] = number[kind]
+    return Kinds(of_flight, rows[order, 0].copy(), rows[order, 1:].copy())
+
+
+def _followers_first(at_once: Bools, flights: Ints) -> Ints:
+    """Order the kinds, leaving out the smallest of any that may follow each other in a ring."""
+    order: list[int] = []
+    is_left = ~at_once.diagonal()
+    while is_left.any():
+        chosen = np.flatnonzero(is_left & ~at_once[:, is_left].any(axis=1))
+        order += chosen.tolist()
+        if not len(chosen):
+            followers = np.flatnonzero(is_left & at_once[is_left].any(axis=0))
+            chosen = followers[[flights[followers].argmin()]]
+        is_left[chosen] = False
+    return np.array(order, dtype=np.int64)
+
+
+def _open_pieces(problem: Problem, pieces: Pieces, lane: Lane) -> tuple[Ints, Ints, Floats, Floats]:
+    """Return the flight, piece, first and last start of each stretch in which a flight may go."""
+    since = np.maximum(pieces.first, problem.release[:, None])
+    until = np.minimum(pieces.last, problem.latest[:, None])
+    flight, piece = np.nonzero((since <= until + 2 * TOLERANCE) & lane.members[:, None])
+    since, until = since[flight, piece], until[flight, piece]
+    for begins, ends in lane.closures:
+        cleared_by = begins - problem.duration[flight]
+        is_hit = (until > cleared_by) & (since < ends)
+        both = np.concatenate([np.arange(len(flight)), np.flatnonzero(is_hit)])
+        since = np.concatenate([since, np.maximum(since[is_hit], ends)])
+        until = np.concatenate([np.where(is_hit, cleared_by, until), until[is_hit]])
+        kept = since <= until + 2 * TOLERANCE
+        flight, piece, since, until = (
+            flight[both][kept],
+            piece[both][kept],
+            since[kept],
+            until[kept],
+        )
+    # A start may overshoot a boundary or a limit by the tolerance, at the piece's own price.
+    return flight, piece, np.minimum(since, until), np.maximum(since, until)
+
+
+def _cost_runs(problem: Problem, pieces: Pieces, lane: Lane, axis: Axis) -> Runs:
+    """Return each member's least cost in each cell in which it may start."""
+    flight, piece, since, until = _open_pieces(problem, pieces, lane)
+    slope = pieces.slope[flight, piece]
+    # The checker forgives a rounding past the end of a window or of a band.
+    value = pieces.value[flight, piece] - np.abs(slope) * problem.rounding
+
+    def line(time: Floats) -> Floats:
+        return np.asarray(value + slope * (time - pieces.anchor[flight, piece]))
+
+    last = np.floor((until + TOLERANCE - axis.origin) / axis.width)
+    first = np.maximum(0, (since - TOLERANCE - axis.origin) / axis.width)
+    if axis.on_tick:
+        first = np.ceil(first)
+        parts = [(first, last + 1, line(axis.origin + first * axis.width))]
+    else:
+        # The cheapest moment of a cell is its start if the cost rises, and else its end. The
+        # piece cuts short one cell at its cheap end, which is therefore a run of its own.
+        first, falls = np.floor(first), slope < 0
+        lone = np.where(falls, last, first)
+        rest = np.where(falls, first, first + 1)
+        parts = [
+            (lone, lone + 1, line(np.where(falls, until, since))),
+            (rest, rest + last - first, line(axis.origin + (rest + falls) * axis.width)),
+        ]
+    begins, ends, values = (np.concatenate(column) for column in zip(*parts, strict=True))
+    ends = np.minimum(ends, axis.cells)
+    kept = (begins < ends) & (begins >= 0)
+    return Runs(
+        flight=np.tile(flight, len(parts))[kept],
+        first=begins[kept].astype(np.int64),
+        end=ends[kept].astype(np.int64),
+        value=values[kept],
+        slope=np.tile(slope, len(parts))[kept] * axis.width,
+    )
+
+
 def _least_wasteful_width(spacings: Floats, narrowest: float) -> float:
     """Return a width that nearly divides the spacings, as what is rounded off adds up."""
-    divisor = common_divisor(spacings.ravel())
+    lengths, counts = np.unique(spacings[spacings > 0], return_counts=True)
+    divisor = common_divisor(lengths, lengths.max(initial=0.0))
     if divisor is not None and divisor >= narrowest:
         return divisor
-    lengths, counts = np.unique(spacings, return_counts=True)
     commonest = lengths[np.argsort(-counts)[:8], None]
     most = np.maximum(1, np.floor(commonest / narrowest))
     widths = (commonest / np.ceil(most * np.linspace(0.4, 1, 60))).ravel()
     widths = np.append(widths[widths >= narrowest], narrowest)
     sample = spacings.ravel()[:: spacings.size // 500 + 1, None]
-    rounded_off = (sample - np.floor(sample / widths + _NUDGE) * widths).mean(axis=0)
+    rounded_off = (sample - np.floor(sample / widths + ROUNDING) * widths).mean(axis=0)
     return float(widths[np.argmin(widths + rounded_off * len(spacings))])

@@ -7,12 +7,15 @@ ascent: any multipliers give a valid bound, so nothing here needs to be exact.
 
 import time
 
-import highspy
 import numpy as np
 
-from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._arrays.compiled import kernel
+from runway_mip._arrays.highs import new_highs, run_highs
+from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, restrict
+from runway_mip._exact.bound.lanes import Lane
 
+# On a longer day, one flight stands for several of its neighbours in time.
+_MOST_FLIGHTS = 700
 _MOST_BUCKETS = 1500
 # In each round a flight is offered this many buckets on either side of its best one.
 _NEIGHBOURS = 4
@@ -21,83 +24,153 @@ _CLOSE_ENOUGH = 1e-4
 
 
 def transport_multipliers(
-    problem: Problem, length: Floats, around: Floats, seconds: float
+    problem: Problem, entry: Ints, lanes: list[Lane], around: Floats, seconds: float
 ) -> Floats:
     """Return each flight's multiplier, as good as the time allows.
 
-    Parameters
-    ----------
-    length
-        How much runway time each flight takes.
-    around
-        The starts near which the flights are expected.
+    `around` has the starts near which the flights are expected.
     """
-    until = time.monotonic() + seconds
-    begins, ends = problem.release.min(), (problem.latest + length).max()
-    busy_until = min(ends, around.max() + 50 * length.mean())
-    width = max(length.mean() / 2, (busy_until - begins) / min(_MOST_BUCKETS, 6e6 / problem.size))
-    centres = np.arange(begins + width / 2, busy_until + width, width)
-    # A flight's time is centred half its length after its start.
-    starts = centres - length[:, None] / 2
-    allowed = np.clip(starts.T, problem.release, problem.latest)
-    costs = np.column_stack([flight_costs(problem, column.copy()) for column in allowed])
-    costs[np.abs(allowed.T - starts) > (length[:, None] + width) / 2] = np.inf
+    length = np.array([_usual_spacings(lane, entry) for lane in lanes])
+    usual = float(length[np.isfinite(length)].mean()) or 1.0
+    stride = -(-problem.size // _MOST_FLIGHTS)
+    begins = problem.release.min()
+    ends = min(problem.latest.max() + usual, around.max() + 50 * usual)
+    streams = np.array([lane.streams for lane in lanes])
+    width = max(stride * usual / 2, (ends - begins) * len(lanes) / _MOST_BUCKETS)
+    centres = np.arange(begins + width / 2, ends + width, width)
 
-    transport = _Transport(costs, length / width, problem.runways)
-    best = np.searchsorted(centres, around + length / 2)
-    prices = np.zeros(len(centres))
-    for _ in range(_MOST_ROUNDS):
-        solved = transport.solve_with(best, until - time.monotonic())
-        if solved is None:
-            break
-        value, prices = solved
-        with_rent = costs + length[:, None] / width * prices
-        best = with_rent.argmin(axis=1)
-        bound = with_rent.min(axis=1).sum() - problem.runways * prices.sum()
-        if bound >= value * (1 - _CLOSE_ENOUGH):
-            break
+    by_time = np.argsort(around, kind="stable")
+    leaders = np.arange(0, problem.size, stride)
+    sample = by_time[leaders]
+    # Each carries the runway time of those that it stands for, so that the queue keeps its length.
+    least = length.min(axis=0) + usual * 1e-3
+    weight = np.add.reduceat(least[by_time], leaders) / least[sample]
+    part = restrict(problem, sample)
+    costs = np.hstack([_bucket_costs(part, own[sample], centres, width) for own in length])
+    sizes = np.repeat(np.nan_to_num(length[:, sample].T, posinf=0) / width, len(centres), axis=1)
+    capacity = np.concatenate([_open_share(lane, centres, width) for lane in lanes])
+    transport = _Transport(costs, sizes, weight, capacity * np.repeat(streams, len(centres)))
+    near = np.minimum(np.searchsorted(centres, around[sample] + usual / 2), len(centres) - 1)
+    rents = transport.solve(near[:, None] + len(centres) * np.arange(len(lanes)), seconds)
 
-    # A flight is worth the least that it costs together with the runway time that it takes.
-    best_start = centres[np.minimum(best, len(centres) - 1)] - length / 2
-    near = [np.linspace(at - 3 * width, at + 3 * width, 40) for at in (around, best_start)]
     worth = np.full(problem.size, np.inf)
-    for start in np.clip(
-        np.vstack([around, problem.closes, *near]), problem.release, problem.latest
-    ):
-        rent = length / width * np.interp(start + length / 2, centres, prices)
-        worth = np.minimum(worth, flight_costs(problem, start) + rent)
+    for own, rent in zip(length, rents.reshape(len(lanes), -1), strict=True):
+        _lower_to_worth(problem, own, (centres[0], width), rent / width, worth)
     return worth
+
+
+def rehearse_transport(problem: Problem) -> None:
+    """Compile the kernels, or load them, without waiting for HiGHS to load."""
+    _bucket_costs(problem, problem.duration, np.zeros(1), 1.0)
+    _lower_to_worth(problem, problem.duration, (0.0, 1.0), np.zeros(1), np.zeros(problem.size))
+
+
+def _usual_spacings(lane: Lane, entry: Ints) -> Floats:
+    """Return how much of the lane's time each flight takes; infinite if it may not use it.
+
+    A path picks its neighbours, so this is the mean of the way to the best of them and back.
+    """
+    present = np.unique(entry[lane.members])
+    usual = np.zeros((lane.to_entries.shape[1],) * 2)
+    for one in present:
+        usual[one] = lane.to_entries[lane.members & (entry == one)].mean(axis=0)
+    evened = lane.to_entries + (usual.T - usual)[entry] / 2
+    return np.where(lane.members, np.maximum(0.0, evened[:, present].min(axis=1)), np.inf)
+
+
+def _open_share(lane: Lane, centres: Floats, width: float) -> Floats:
+    closed = np.clip(lane.closures[:, :, None], centres - width / 2, centres + width / 2)
+    share: Floats = np.maximum(0.0, 1 - np.diff(closed, axis=1).sum(axis=(0, 1)) / width)
+    return share
+
+
+def _bucket_costs(problem: Problem, length: Floats, centres: Floats, width: float) -> Floats:
+    costs = np.full((problem.size, len(centres)), np.inf)
+    _fill_bucket_costs(problem, length, centres, width, costs)
+    return costs
+
+
+@kernel
+def _fill_bucket_costs(
+    problem: Problem, length: Floats, centres: Floats, width: float, costs: Floats
+) -> None:
+    for flight in range(len(length)):
+        for bucket in range(len(centres) if length[flight] < np.inf else 0):
+            # A flight's time is centred half its length after its start.
+            wanted = centres[bucket] - length[flight] / 2
+            start = min(max(wanted, problem.release[flight]), problem.latest[flight])
+            if abs(start - wanted) <= (length[flight] + width) / 2:
+                costs[flight, bucket] = cost_at(problem, flight, start)
+
+
+@kernel
+def _lower_to_worth(
+    problem: Problem, length: Floats, buckets: tuple[float, float], rent: Floats, worth: Floats
+) -> None:
+    """A flight is worth the least that it costs together with the runway time that it takes."""
+    first, width = buckets
+    for flight in range(len(length)):
+        if length[flight] == np.inf:
+            continue
+        release, latest = problem.release[flight], problem.latest[flight]
+        since = max(0, int((release + length[flight] / 2 - first) / width))
+        # The first two starts are the ends of the window, and the rest the buckets' centres.
+        for bucket in range(since - 2, len(rent)):
+            start = first + bucket * width - length[flight] / 2
+            if bucket < since:
+                start = problem.opens[flight] if bucket < since - 1 else problem.closes[flight]
+            start = min(max(start, release), latest)
+            cost = cost_at(problem, flight, start)
+            place = min(max((start + length[flight] / 2 - first) / width, 0.0), len(rent) - 1.0)
+            left = int(place)
+            paid = rent[left] + (place - left) * (rent[min(left + 1, len(rent) - 1)] - rent[left])
+            worth[flight] = min(worth[flight], cost + length[flight] * paid)
+            is_past = start == latest or (start > problem.closes[flight] and cost > worth[flight])
+            if bucket >= since and is_past:
+                break
 
 
 class _Transport:
     """The linear programme, with only the (flight, bucket) columns that were asked for."""
 
-    def __init__(self, costs: Floats, size: Floats, capacity: int) -> None:
+    def __init__(self, costs: Floats, sizes: Floats, weight: Floats, capacity: Floats) -> None:
         flights, buckets = costs.shape
-        self._costs, self._size = costs, size
+        self._costs, self._sizes, self._weight, self._capacity = costs, sizes, weight, capacity
         self._is_unused = np.isfinite(costs)
         self._scale = float(costs[self._is_unused].max(initial=0.0)) or 1.0
-        self._highs = highs = highspy.Highs()
-        highs.silent()
+        self._highs = highs = new_highs()
         highs.setOptionValue("presolve", "off")
-        lower = np.concatenate([np.ones(flights), np.full(buckets, -np.inf)])
-        upper = np.concatenate([np.ones(flights), np.full(buckets, capacity)])
-        highs.addRows(flights + buckets, lower, upper, 0, [], [], [])
+        lower = np.concatenate([weight, np.full(buckets, -np.inf)])
+        highs.addRows(flights + buckets, lower, np.concatenate([weight, capacity]), 0, [], [], [])
         # Leaving a flight out, at a high price, keeps the programme feasible.
         each, ones = np.arange(flights), np.ones(flights)
-        highs.addCols(flights, 4.0 * flights * ones, 0 * ones, ones, flights, each, each, ones)
+        highs.addCols(flights, 4.0 * flights * ones, 0 * ones, weight, flights, each, each, ones)
 
-    def solve_with(self, best: Ints, seconds: float) -> tuple[float, Floats] | None:
-        """Add the buckets near each flight's `best`; return the cost and the buckets' prices."""
+    def solve(self, best: Ints, seconds: float) -> Floats:
+        """Return the buckets' rents, starting from those near each flight's row of `best`."""
+        until, rents = time.monotonic() + seconds, np.zeros(len(self._capacity))
+        for _ in range(_MOST_ROUNDS):
+            solved = self._solve_with(best, until - time.monotonic())
+            if solved is None:
+                break
+            value, rents = solved
+            with_rent = self._costs + self._sizes * rents
+            best = with_rent.argmin(axis=1)[:, None]
+            bound = with_rent.min(axis=1) @ self._weight - self._capacity @ rents
+            if bound >= value * (1 - _CLOSE_ENOUGH):
+                break
+        return rents
+
+    def _solve_with(self, best: Ints, seconds: float) -> tuple[float, Floats] | None:
         flights, buckets = self._costs.shape
-        offered = (best[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)).ravel()
-        flight = np.repeat(np.arange(flights), 2 * _NEIGHBOURS + 1)
-        is_new = (offered >= 0) & (offered < buckets) & self._is_unused[flight, offered % buckets]
-        flight, bucket, count = flight[is_new], offered[is_new], int(is_new.sum())
+        is_new = np.zeros_like(self._is_unused)
+        for shift in range(-_NEIGHBOURS, _NEIGHBOURS + 1):
+            np.put_along_axis(is_new, np.clip(best + shift, 0, buckets - 1), True, axis=1)
+        flight, bucket = np.nonzero(is_new & self._is_unused)
+        count, highs = len(flight), self._highs
         if count == 0 or seconds <= 0:
             return None
         self._is_unused[flight, bucket] = False
-        highs = self._highs
         highs.addCols(
             count,
             self._costs[flight, bucket] / self._scale,
@@ -106,12 +179,12 @@ class _Transport:
             2 * count,
             2 * np.arange(count),
             np.column_stack([flight, flights + bucket]).ravel(),
-            np.column_stack([np.ones(count), self._size[flight]]).ravel(),
+            np.column_stack([np.ones(count), self._sizes[flight, bucket]]).ravel(),
         )
         # HiGHS counts its limit from its first run.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        run_highs(highs)
+        if highs.getModelStatus().name != "kOptimal":
             return None
         duals = np.array(highs.getSolution().row_dual[flights:])
         return self._scale * highs.getObjectiveValue(), -self._scale * duals

@@ -11,8 +11,8 @@ import numpy as np
 from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import Floats, Ints
 
-# Columns of `Layer.states`. The set follows, as bits.
-TAG, HEAD, BITS = 0, 1, 2
+# Columns of `Layer.states`. NODE is that of the `Completion`, and the set follows as bits.
+TAG, HEAD, NODE, BITS = range(4)
 # Columns of `Layer.links`. A dropped label has the state NONE.
 STATE, NEXT, PARENT, FLIGHT, RUNWAY = range(5)
 # Columns of `Layer.values`, to which a programme may add its OWN. The label's cost falls at SLOPE
@@ -20,13 +20,20 @@ STATE, NEXT, PARENT, FLIGHT, RUNWAY = range(5)
 # FLOOR is a lower bound on that.
 TIME, LAST, COST, SLOPE, SCORE, FLOOR, OWN = range(7)
 NONE = -1
-# Sums of the same times in another order differ in their last digits.
-SAME_TIME = 1e-9
-SAME_COST = 1e-12
 
 
 class Layer(NamedTuple):
-    """`sizes` counts the states and labels in use; `unpaid` sums waiting flights' multipliers."""
+    """The states and labels with so many flights served.
+
+    Attributes
+    ----------
+    unpaid
+        For each state, the sum of the waiting flights' multipliers.
+    sizes
+        The states in use, the labels in use, and how many labels call for the next `sift`.
+    width, cutoff
+        How many labels will be kept, and one number: the FLOOR from which none is made.
+    """
 
     states: Ints
     unpaid: Floats
@@ -34,9 +41,12 @@ class Layer(NamedTuple):
     links: Ints
     values: Floats
     sizes: Ints
+    width: int
+    cutoff: Floats
+    bins: Ints
 
 
-def new_layer(capacity: int, flights: int, columns: int) -> Layer:
+def new_layer(capacity: int, flights: int, columns: int, *, width: int, cutoff: float) -> Layer:
     """Return an empty layer with room for so many labels."""
     return Layer(
         states=np.empty((capacity, BITS + (flights + 63) // 64), dtype=np.int64),
@@ -44,7 +54,10 @@ def new_layer(capacity: int, flights: int, columns: int) -> Layer:
         buckets=np.full(1 << capacity.bit_length(), NONE),
         links=np.empty((capacity, 5), dtype=np.int64),
         values=np.empty((capacity, columns)),
-        sizes=np.zeros(2, dtype=np.int64),
+        sizes=np.array([0, 0, 2 * width]),
+        width=width,
+        cutoff=np.array([cutoff]),
+        bins=np.empty(128, dtype=np.int64),
     )
 
 
@@ -61,13 +74,16 @@ def is_served(state: Ints, flight: int) -> bool:
 
 
 @step
-def find_state(layer: Layer, parent: Ints, flight: int, tag: int, unpaid: float) -> int:
+def find_state(
+    layer: Layer, parent: Ints, flight: int, tag: int, waiting: tuple[float, int]
+) -> int:
     """Return the state that serving the flight leads to from `parent`, adding it if it is new."""
     fresh = layer.sizes[0]
     row = layer.states[fresh]
     for word in range(BITS, len(row)):
         row[word] = parent[word]
     row[BITS + (flight >> 6)] |= 1 << (flight & 63)
+    unpaid, row[NODE] = waiting
     row[TAG], row[HEAD] = tag, NONE
     bucket = tag
     for word in range(BITS, len(row)):
@@ -107,6 +123,33 @@ def drop_label(layer: Layer, label: int, previous: int) -> None:
     else:
         layer.links[previous, NEXT] = layer.links[label, NEXT]
     layer.links[label, STATE] = NONE
+
+
+@step
+def sift(layer: Layer) -> None:
+    """Lower the cutoff, now and then, so as not to make labels that the width will not keep."""
+    count, bins = layer.sizes[1], layer.bins
+    if count < layer.sizes[2]:
+        return
+    layer.sizes[2] = count + max(layer.width // 2, count // 4)
+    least = cutoff = layer.cutoff[0]
+    for label in range(count):
+        least = min(least, layer.values[label, SCORE])
+    span = (cutoff - least) / len(bins)
+    for index in range(len(bins)):
+        bins[index] = 0
+    for label in range(count if span > 0 else 0):
+        if layer.links[label, STATE] != NONE and layer.values[label, SCORE] < cutoff:
+            bins[min(int((layer.values[label, SCORE] - least) / span), len(bins) - 1)] += 1
+    # Some of those counted may yet be beaten, so there is a quarter to spare.
+    spare = layer.width + layer.width // 4
+    for index in range(len(bins) - 1):
+        spare -= bins[index]
+        if spare < 0:
+            layer.cutoff[0] = min(
+                cutoff, max(least + (index + 1) * span, np.nextafter(least, np.inf))
+            )
+            return
 
 
 @step

@@ -8,6 +8,7 @@ from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.layer import NONE, is_served
+from runway_mip._exact.programme.together import listed_in_order
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._reductions.dominance import yield_times
 
@@ -47,13 +48,7 @@ class Moves(NamedTuple):
 def find_moves(problem: Problem, narrowed: Problem, gaps: Gaps) -> Moves:
     """Return the rules for sequences in order of start."""
     size = problem.size
-    is_ordered = np.ones(len(problem.arc_before), dtype=bool)
-    if problem.max_shift != NO_SHIFT_LIMIT and (
-        problem.runways > 1 or gaps.hold.min() <= TOLERANCE
-    ):
-        # Flights that start together are listed in queue order, which a precedence may oppose.
-        is_ordered = problem.rank[problem.arc_before] < problem.rank[problem.arc_after]
-        is_ordered |= problem.arc_gap > TOLERANCE
+    is_ordered = listed_in_order(problem)
     return Moves(
         release=narrowed.release,
         latest=narrowed.latest,

@@ -1,4 +1,4 @@
-"""The programme for several runways, and for tables that break the triangle inequality.
+"""The programme for several runways, layouts, and tables that break the triangle inequality.
 
 A state is the set of flights served, in order of start. A label holds its cost and, for each
 runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
@@ -7,53 +7,65 @@ another if it costs no more and is ready no later everywhere.
 A flight starts as soon as it can, or at one of its `Waits`. It also keeps its `Lags`.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from runway_mip._arrays.compiled import kernel, step
-from runway_mip._arrays.pieces import Pieces
-from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, cost_at, first_open
 from runway_mip._exact.bound.completion import path_from
+from runway_mip._exact.bound.lanes import NO_STREAM
 from runway_mip._exact.programme.lags import LAPSED, carry_lags, held_until
 from runway_mip._exact.programme.layer import (
     COST,
     FLOOR,
-    HEAD,
     LAST,
-    NEXT,
     NONE,
     OWN,
-    SAME_COST,
-    SAME_TIME,
     SCORE,
     SLOPE,
     STATE,
     TIME,
     Layer,
-    drop_label,
     find_state,
     is_full,
     is_served,
-    keep_label,
+    sift,
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
-from runway_mip._exact.programme.tables import Tables, group_from
+from runway_mip._exact.programme.rivals import insert
+from runway_mip._exact.programme.tables import Tables, group_from, waiting_after
 from runway_mip._problem.tolerances import TOLERANCE
 
-# From OWN on, a label has a row for each runway: its number, then a ready time for each entry.
-# The rows are sorted, so that labels that differ only in the runways' numbers can be compared.
-# A column for each lag comes last.
+# From OWN on, a label has a row of ready times for each runway, a column for each lag, and the
+# runway's real number for each row. The rows of alike runways are sorted, so that labels that
+# differ only in their numbers can be compared.
 
 _NEVER = 1e15
-# Keeping a beaten label is harmless, while comparing every pair could take for ever.
-_MOST_RIVALS = 500
+
+
+class _Move(NamedTuple):
+    """One flight to serve next from one state, and what then remains.
+
+    `wanted` is when each entry is first wanted after it, and `paths` is scratch for each stream.
+    """
+
+    flight: int
+    first_start: float
+    last_start: float
+    yields_at: float
+    unpaid: float
+    node: int
+    wanted: Floats
+    paths: Floats
 
 
 def first_label(tables: Tables, start: float) -> Floats:
     """Return the label of the empty runways."""
-    rows = np.full((tables.runways, 1 + tables.gaps.extra.shape[1]), start)
-    rows[:, 0] = np.arange(tables.runways)
+    ready = np.where(tables.gaps.serves, start, _NEVER).ravel()
     due = np.full(len(tables.lags.gap), LAPSED)
-    return np.concatenate([[start, start], np.zeros(OWN - 2), rows.ravel(), due])
+    numbers = np.arange(tables.problem.runways)
+    return np.concatenate([[start, start], np.zeros(OWN - 2), ready, due, numbers])
 
 
 def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
@@ -66,24 +78,25 @@ def expand(
     tables: Tables, moves: Moves, parents: Layer, labels: Ints, place: int, children: Layer
 ) -> bool:
     """Serve one more flight after each of the labels; return whether there was room."""
-    wanted = np.empty(tables.gaps.extra.shape[1])
-    stride = 1 + len(wanted)
+    wanted, paths = np.empty(tables.gaps.extra.shape[1]), np.empty(len(tables.completion.lane))
     first = 0
     while first < len(labels):
         end, now = group_from(parents, labels, first)
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
-        for move in range(list_moves(moves, row, place, now)):
-            flight = moves.flight[move]
-            unpaid = parents.unpaid[state] - tables.completion.multipliers[flight]
+        for index in range(list_moves(moves, row, place, now)):
+            flight = moves.flight[index]
+            unpaid, node = waiting_after(tables.completion, parents, state, flight)
             _first_releases(moves, tables.gaps.entry, row, (place, flight), wanted)
-            limits = (moves.release[flight], moves.last_start[move], moves.yields_at[move])
+            limits = (moves.release[flight], moves.last_start[index], moves.yields_at[index])
+            move = _Move(flight, limits[0], limits[1], limits[2], unpaid, node, wanted, paths)
             for label in labels[first:end]:
                 parent = parents.values[label]
-                for runway in range(OWN, OWN + tables.runways * stride, stride):
-                    if runway == OWN or not _is_like_previous(parent, runway, stride):
-                        choice = (label, flight, runway)
-                        _extend(tables, parent, row, choice, limits, (unpaid, wanted), children)
+                for runway in range(len(tables.twin)):
+                    is_new = not _is_like_twin(parent, runway, tables.twin[runway], len(wanted))
+                    if is_new and tables.problem.allowed[flight, runway]:
+                        _extend(tables, parent, row, move, (label, runway), children)
+        sift(children)
         first = end
     return not is_full(children)
 
@@ -102,10 +115,10 @@ def _first_releases(
 
 
 @step
-def _is_like_previous(label: Floats, runway: int, stride: int) -> bool:
-    is_alike = True
-    for column in range(runway + 1, runway + stride):
-        is_alike &= label[column] == label[column - stride]
+def _is_like_twin(label: Floats, runway: int, twin: int, entries: int) -> bool:
+    is_alike = twin != NONE
+    for entry in range(entries if is_alike else 0):
+        is_alike &= label[OWN + runway * entries + entry] == label[OWN + twin * entries + entry]
     return is_alike
 
 
@@ -114,112 +127,98 @@ def _extend(
     tables: Tables,
     parent: Floats,
     state: Ints,
-    choice: tuple[int, int, int],
-    limits: tuple[float, float, float],
-    waiting: tuple[float, Floats],
+    move: _Move,
+    choice: tuple[int, int],
     children: Layer,
 ) -> None:
     """Add a label for each start worth trying for one flight on one runway."""
-    label, flight, runway = choice
-    release, last_start, yields_at = limits
-    unpaid, wanted = waiting
-    stride = 1 + len(wanted)
-    rows_end = OWN + tables.runways * stride
-    start = max(release, parent[runway + 1 + tables.gaps.entry[flight]])
-    start = max(start, held_until(tables.lags, parent[rows_end:], flight))
-    wait, waits_end = tables.waits.first[flight], tables.waits.first[flight + 1]
-    while start <= last_start + TOLERANCE and start < yields_at and not is_full(children):
-        while wait < waits_end and tables.waits.time[wait] <= start + SAME_TIME:
+    label, runway = choice
+    problem, waits, flight, entries = tables.problem, tables.waits, move.flight, len(move.wanted)
+    lags, numbers = OWN + problem.runways * entries, len(parent) - problem.runways
+    start = max(move.first_start, parent[OWN + runway * entries + tables.gaps.entry[flight]])
+    start = max(start, held_until(tables.lags, parent[lags:numbers], flight))
+    wait, waits_end = waits.first[flight], waits.first[flight + 1]
+    while not is_full(children):
+        start = first_open(problem.closures, runway, start, problem.duration[flight])
+        if start > move.last_start + TOLERANCE or start >= move.yields_at:
+            return
+        while wait < waits_end and waits.time[wait] <= start + tables.resolution:
             wait += 1
-        next_start = tables.waits.time[wait] if wait < waits_end else np.inf
-        priced_at = next_start if tables.waits.are_intervals and wait < waits_end else start
-        cost = _cost(tables.pieces, flight, priced_at, tables.banded)
+        next_start = waits.time[wait] if wait < waits_end else np.inf
+        priced_at = next_start if waits.are_intervals and wait < waits_end else start
         draft = children.values[children.sizes[1]]
-        draft[TIME], draft[LAST], draft[COST] = start, start, parent[COST] + cost
-        draft[FLOOR] = draft[COST] + unpaid + _occupy(tables, parent, choice, wanted, draft)
-        draft[SCORE], draft[SLOPE] = draft[FLOOR], 0.0
-        if draft[FLOOR] < tables.cutoff:
-            _sort_runways(draft[:rows_end], stride)
-            carry_lags(tables.lags, parent[rows_end:], flight, start, draft[rows_end:])
-            child = find_state(children, state, flight, 0, unpaid)
-            _insert(children, child, (label, flight, int(parent[runway])), stride, rows_end)
+        draft[TIME], draft[LAST], draft[SLOPE] = start, start, 0.0
+        draft[COST] = parent[COST] + cost_at(problem, flight, priced_at)
+        _occupy(tables, parent, move, runway, draft)
+        rest = move.unpaid + _cheapest_paths(tables, move, draft)
+        draft[FLOOR] = draft[SCORE] = draft[COST] + rest
+        if draft[FLOOR] < children.cutoff[0]:
+            carry_lags(tables.lags, parent[lags:numbers], flight, start, draft[lags:numbers])
+            for column in range(numbers, len(parent)):
+                draft[column] = parent[column]
+            _sort_runways(tables.twin, draft, entries)
+            child = find_state(children, state, flight, 0, (move.unpaid, move.node))
+            origin = (label, flight, int(parent[numbers + runway]))
+            insert(children, child, origin, numbers, tables.resolution)
+        elif draft[FLOOR] - (draft[COST] - parent[COST]) >= children.cutoff[0]:
+            # What follows never costs less for starting later, so not even a free start would do.
+            return
         start = next_start
 
 
 @step
-def _cost(pieces: Pieces, flight: int, start: float, banded: bool) -> float:
-    slack = TOLERANCE if banded else 0.0
-    cost = np.inf
-    for piece in range(pieces.used[flight]):
-        if pieces.first[flight, piece] - slack <= start <= pieces.last[flight, piece] + slack:
-            elapsed = start - pieces.anchor[flight, piece]
-            cost = min(cost, pieces.value[flight, piece] + pieces.slope[flight, piece] * elapsed)
-    return max(0.0, cost)
-
-
-@step
-def _occupy(
-    tables: Tables, parent: Floats, choice: tuple[int, int, int], wanted: Floats, draft: Floats
-) -> float:
-    """Fill in the draft's ready times, and return the cheapest paths on from them."""
-    _, flight, used = choice
-    gaps, paths = tables.gaps, 0.0
-    for runway in range(OWN, len(parent) - len(tables.lags.gap), 1 + len(wanted)):
-        draft[runway], path = parent[runway], 0.0
-        for entry in range(len(wanted)):
+def _occupy(tables: Tables, parent: Floats, move: _Move, used: int, draft: Floats) -> None:
+    """Fill in the draft's ready times."""
+    gaps, entries = tables.gaps, len(move.wanted)
+    trail = gaps.trail[move.flight]
+    for runway in range(len(tables.twin)):
+        link = tables.problem.link[used, runway]
+        for entry in range(entries):
             # The sequence is in order of start, so nothing starts before this flight anywhere.
-            ready = draft[TIME]
+            ready, column = draft[TIME], np.uint64(OWN + runway * entries + entry)
             if runway == used:
-                ready += gaps.hold[flight] + gaps.extra[gaps.trail[flight], entry]
-            ready = max(max(ready, wanted[entry]), parent[runway + 1 + entry])
-            draft[runway + 1 + entry] = ready
-            path = min(path, path_from(tables.completion, entry, ready))
-        paths += path
-    return paths
+                ready += gaps.hold[move.flight] + gaps.extra[trail, entry]
+            elif link != INDEPENDENT:
+                ready += gaps.across[link, trail, entry]
+            draft[column] = max(max(ready, move.wanted[entry]), parent[column])
 
 
 @step
-def _sort_runways(label: Floats, stride: int) -> None:
-    for unsorted in range(OWN + stride, len(label), stride):
-        for runway in range(unsorted, OWN, -stride):
+def _cheapest_paths(tables: Tables, move: _Move, label: Floats) -> float:
+    """Return the sum over the streams of the cheapest path on from the label's ready times."""
+    completion, paths, entries = tables.completion, move.paths, len(move.wanted)
+    for stream in range(len(paths)):
+        paths[stream] = np.inf
+    for runway in range(len(tables.twin)):
+        for column in range(len(completion.entry)):
+            entry = completion.entry[column]
+            stream = completion.stream[runway, entry]
+            if stream != NO_STREAM:
+                node, ready = (
+                    move.node + completion.lane[stream],
+                    label[OWN + runway * entries + entry],
+                )
+                paths[stream] = min(paths[stream], path_from(completion, node, column, ready))
+    total = 0.0
+    for stream in range(len(paths)):
+        total += paths[stream]
+    return total
+
+
+@step
+def _sort_runways(twin: Ints, label: Floats, entries: int) -> None:
+    numbers = len(label) - len(twin)
+    for unsorted in range(len(twin)):
+        runway = unsorted
+        while twin[runway] != NONE:
+            own, other = OWN + runway * entries, OWN + twin[runway] * entries
             later_by = 0.0
-            for column in range(runway + 1, runway + stride):
-                later_by += label[column] - label[column - stride]
+            for entry in range(entries):
+                later_by += label[own + entry] - label[other + entry]
             if later_by >= 0:
                 break
-            for column in range(runway, runway + stride):
-                label[column], label[column - stride] = label[column - stride], label[column]
-
-
-@step
-def _insert(
-    layer: Layer, state: int, origin: tuple[int, int, int], stride: int, rows_end: int
-) -> None:
-    """Keep the draft unless a label of its state beats it, and drop those that it beats."""
-    draft = layer.values[layer.sizes[1]]
-    label, previous = layer.states[state, HEAD], NONE
-    for _ in range(_MOST_RIVALS):
-        if label == NONE:
-            break
-        if _beats(layer.values[label], draft, stride, rows_end):
-            return
-        if _beats(draft, layer.values[label], stride, rows_end):
-            drop_label(layer, label, previous)
-        else:
-            previous = label
-        label = layer.links[label, NEXT]
-    keep_label(layer, state, origin)
-
-
-@step
-def _beats(label: Floats, rival: Floats, stride: int, rows_end: int) -> bool:
-    if label[COST] > rival[COST] * (1 + SAME_COST):
-        return False
-    for runway in range(OWN, rows_end, stride):
-        for column in range(runway + 1, runway + stride):
-            if label[column] > rival[column] + SAME_TIME:
-                return False
-    is_due_as_soon = True
-    for column in range(rows_end, len(label)):
-        is_due_as_soon &= label[column] <= rival[column] + SAME_TIME
-    return is_due_as_soon
+            for entry in range(entries):
+                label[own + entry], label[other + entry] = label[other + entry], label[own + entry]
+            own, other = numbers + runway, numbers + twin[runway]
+            label[own], label[other] = label[other], label[own]
+            runway = twin[runway]

@@ -11,32 +11,27 @@ is still a lower bound, but its schedule may be infeasible.
 import numpy as np
 
 from runway_mip._arrays.compiled import kernel, step
-from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._arrays.problem import Floats, Ints, cost_at
 from runway_mip._exact.bound.completion import Completion, path_from
 from runway_mip._exact.programme.layer import (
     COST,
     FLOOR,
-    HEAD,
     LAST,
-    NEXT,
-    NONE,
     OWN,
-    SAME_COST,
-    SAME_TIME,
     SCORE,
     SLOPE,
     STATE,
     TAG,
     TIME,
     Layer,
-    drop_label,
     find_state,
     is_full,
-    keep_label,
+    sift,
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
-from runway_mip._exact.programme.tables import Tables, group_from
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._exact.programme.rivals import cost_by, insert
+from runway_mip._exact.programme.tables import Tables, group_from, waiting_after
+from runway_mip._problem.tolerances import SAME_COST, TOLERANCE
 
 _MOST_TRIMS = 50
 
@@ -53,7 +48,7 @@ def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
 
     Each flight goes as late on its segment as the next one allows, since that is cheapest.
     """
-    hold, trail, entry, extra = tables.gaps
+    hold, trail, entry, extra = tables.gaps[:4]
     starts = last - hold[order]
     needed = hold[order[:-1]] + extra[trail[order[:-1]], entry[order[1:]]]
     for place in range(len(order) - 2, -1, -1):
@@ -73,14 +68,15 @@ def expand(
         row = parents.states[state]
         for move in range(list_moves(moves, row, place, now)):
             flight = moves.flight[move]
-            unpaid = parents.unpaid[state] - tables.completion.multipliers[flight]
+            waiting = waiting_after(tables.completion, parents, state, flight)
             extra = tables.gaps.extra[row[TAG], tables.gaps.entry[flight]]
             for label in labels[first:end]:
                 since = max(parents.values[label, TIME] + extra, moves.release[flight])
                 if since <= moves.last_start[move] + TOLERANCE and since < moves.yields_at[move]:
                     until = max(since, min(moves.last_start[move], moves.yields_at[move]))
                     origin, starts = (label, flight, 0), (since, until, extra)
-                    _extend(tables, parents.values[label], row, origin, starts, unpaid, children)
+                    _extend(tables, parents.values[label], row, origin, starts, waiting, children)
+        sift(children)
         first = end
     return not is_full(children)
 
@@ -92,13 +88,13 @@ def _extend(
     state: Ints,
     origin: tuple[int, int, int],
     starts: tuple[float, float, float],
-    unpaid: float,
+    waiting: tuple[float, int],
     children: Layer,
 ) -> None:
     """Add a segment for each stretch of starts on which both costs are straight."""
     pieces, flight = tables.pieces, origin[1]
     since, until, extra = starts
-    slack = TOLERANCE if tables.banded else 0.0
+    slack = TOLERANCE if tables.problem.banded else 0.0
     # Up to the knee the flight pushes those before it earlier; past it, it merely waits.
     knee = parent[LAST] + extra
     for piece in range(pieces.used[flight]):
@@ -116,44 +112,58 @@ def _extend(
             draft = children.values[children.sizes[1]]
             start = left if pushes else max(left, knee)
             own = pieces.value[flight, piece] + slope * (start - pieces.anchor[flight, piece])
-            draft[COST] = own + _value(parent, start - extra)
             draft[SLOPE] = min(0.0, slope + parent[SLOPE] if pushes else slope)
             end = start if draft[SLOPE] == 0 else min(right, knee) if pushes else right
+            own -= _forgiven(tables, flight, piece, end if slope < 0 else start)
+            draft[COST] = own + cost_by(parent, start - extra)
             draft[TIME] = start + tables.gaps.hold[flight]
             draft[LAST] = end + tables.gaps.hold[flight]
             trail = tables.gaps.trail[flight]
-            if _survives(tables.completion, tables.gaps.extra[trail], draft, unpaid, tables.cutoff):
-                _insert(children, find_state(children, state, flight, trail, unpaid), origin)
+            if _survives(
+                tables.completion, tables.gaps.extra[trail], draft, waiting, children.cutoff[0]
+            ):
+                child = find_state(children, state, flight, trail, waiting)
+                insert(children, child, origin, OWN, tables.resolution)
         if slope >= 0 and right >= knee:
             # From here on the flight costs more and those before it no less.
             return
 
 
 @step
-def _value(label: Floats, time: float) -> float:
-    value: float = label[COST] + label[SLOPE] * (min(time, label[LAST]) - label[TIME])
-    return value
+def _forgiven(tables: Tables, flight: int, piece: int, start: float) -> float:
+    """Return what the checker takes off a piece's line, within a rounding of its cheap end."""
+    pieces = tables.pieces
+    slope: float = pieces.slope[flight, piece]
+    line: float = pieces.value[flight, piece] + slope * (start - pieces.anchor[flight, piece])
+    excess = max(0.0, line - cost_at(tables.problem, flight, start))
+    return min(excess, abs(slope) * tables.problem.rounding)
 
 
 @step
-def _path_after(completion: Completion, extra: Floats, free: float) -> float:
-    best = 0.0
-    for entry in range(len(extra)):
-        best = min(best, path_from(completion, entry, free + extra[entry]))
-    return best
+def _rest_after(
+    completion: Completion, extra: Floats, waiting: tuple[float, int], free: float
+) -> float:
+    """Return the least that the waiting flights cost if the runway comes free then."""
+    unpaid, node = waiting
+    best = np.inf
+    for column in range(len(completion.entry)):
+        best = min(
+            best, path_from(completion, node, column, free + extra[completion.entry[column]])
+        )
+    return unpaid + best
 
 
 @step
 def _survives(
-    completion: Completion, extra: Floats, label: Floats, unpaid: float, cutoff: float
+    completion: Completion, extra: Floats, label: Floats, waiting: tuple[float, int], cutoff: float
 ) -> bool:
     """Cut off the early end of a segment that cannot beat the cutoff, and score the rest.
 
     What follows never costs less for starting later. So where the total is too high, it stays
     too high until the segment has fallen by the excess.
     """
-    cheapest = _value(label, label[LAST])
-    rest = unpaid + _path_after(completion, extra, label[TIME])
+    cheapest = cost_by(label, label[LAST])
+    rest = _rest_after(completion, extra, waiting, label[TIME])
     for _ in range(_MOST_TRIMS):
         excess = label[COST] + rest - cutoff
         if cheapest + rest >= cutoff:
@@ -162,59 +172,10 @@ def _survives(
             break
         label[TIME] = min(label[LAST], label[TIME] - excess / label[SLOPE])
         label[COST] -= excess
-        rest = unpaid + _path_after(completion, extra, label[TIME])
+        rest = _rest_after(completion, extra, waiting, label[TIME])
     label[FLOOR], label[SCORE] = cheapest + rest, label[COST] + rest
     if label[LAST] > label[TIME]:
         for time in ((label[TIME] + label[LAST]) / 2, label[LAST]):
-            total = _value(label, time) + unpaid + _path_after(completion, extra, time)
+            total = cost_by(label, time) + _rest_after(completion, extra, waiting, time)
             label[SCORE] = min(label[SCORE], total)
     return True
-
-
-@step
-def _insert(layer: Layer, state: int, origin: tuple[int, int, int]) -> None:
-    """Trim the draft and the state's labels against each other, and keep what is left."""
-    draft = layer.values[layer.sizes[1]]
-    label, previous = layer.states[state, HEAD], NONE
-    while label != NONE:
-        if _trim(draft, layer.values[label]):
-            return
-        if _trim(layer.values[label], draft):
-            drop_label(layer, label, previous)
-        else:
-            previous = label
-        label = layer.links[label, NEXT]
-    keep_label(layer, state, origin)
-
-
-@step
-def _trim(label: Floats, rival: Floats) -> bool:
-    """Cut off an end of the segment on which the rival is as cheap; say if that is all of it.
-
-    The rival is convex, so it is as cheap on one interval. The least of the two is unchanged.
-    """
-    left, right = label[TIME], label[LAST]
-    if rival[TIME] > right + SAME_TIME:
-        return False
-    same = SAME_COST * label[COST]
-    meet = min(max(left, rival[TIME]), right)
-    knee = min(max(meet, rival[LAST]), right)
-    at_meet = _value(rival, meet) - _value(label, meet)
-    at_knee = _value(rival, knee) - _value(label, knee)
-    at_right = _value(rival, right) - _value(label, right)
-    wins_left = rival[TIME] <= left + SAME_TIME and at_meet <= same
-    if at_right <= same:
-        if wins_left:
-            return True
-        if at_meet <= same:
-            label[LAST] = meet
-        elif at_knee < 0:
-            label[LAST] = meet + (knee - meet) * at_meet / (at_meet - at_knee)
-    elif wins_left and min(at_meet, at_knee) < 0:
-        if at_knee <= 0:
-            crossing = knee + (right - knee) * at_knee / (at_knee - at_right)
-        else:
-            crossing = meet + (knee - meet) * at_meet / (at_meet - at_knee)
-        label[COST] = _value(label, crossing)
-        label[TIME] = crossing
-    return False

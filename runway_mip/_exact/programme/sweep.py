@@ -28,8 +28,8 @@ from runway_mip._exact.programme.moves import Moves
 from runway_mip._exact.programme.tables import Tables
 
 # Two layers and the history are in memory at once.
-_LAYER_BYTES = 350e6
-_HISTORY_BYTES = 400e6
+_LAYER_BYTES = 230e6
+_HISTORY_BYTES = 230e6
 _LARGEST_BATCH = 1024
 _BATCH_SECONDS = 0.03
 _STEP = np.dtype([("parent", "i4"), ("flight", "i4"), ("runway", "i1"), ("last", "f8")])
@@ -56,8 +56,8 @@ class Outcome(NamedTuple):
 
     Attributes
     ----------
-    plan
-        The cheapest sequence below the cutoff, if one was found.
+    plan, cost
+        The cheapest sequence below the cutoff, if one was found, and what the programme says of it.
     bound
         No schedule costs less.
     is_complete
@@ -67,6 +67,7 @@ class Outcome(NamedTuple):
     """
 
     plan: Plan | None
+    cost: float
     bound: float
     is_complete: bool
     is_out_of_memory: bool = False
@@ -92,10 +93,12 @@ class Sweep:
         self._dropped_floor = math.inf
         self._is_out_of_memory = False
         self._growth = 16
-        self._batch = 16
+        self._batch = 64
+        self._width = 0
 
     def run(self, width: int, *, gives_up: bool = False) -> Outcome:
         """Sweep all layers; with `gives_up`, stop as soon as one is too wide."""
+        self._width = width
         layer, labels = self._root(), np.zeros(1, dtype=np.int64)
         history: list[NDArray[np.void]] = []
         spare = int(_HISTORY_BYTES / _STEP.itemsize)
@@ -120,20 +123,27 @@ class Sweep:
         history.append(_steps(layer, labels[[costs.argmin()]]))
         return self._outcome(self._trace_back(history), min(costs.min(), self._tables.cutoff))
 
+    def _new_layer(self, capacity: int) -> Layer:
+        shape = (capacity, self._size, len(self._first_label))
+        return new_layer(*shape, width=self._width, cutoff=self._tables.cutoff)
+
     def _root(self) -> Layer:
-        layer = new_layer(1, self._size, len(self._first_label))
+        layer = self._new_layer(1)
         layer.states[0], layer.links[0], layer.values[0] = 0, 0, self._first_label
         layer.unpaid[0] = self._tables.completion.multipliers.sum()
-        layer.sizes[:] = 1
+        layer.sizes[:2] = 1
         return layer
 
     def _best(self, layer: Layer, labels: Ints, width: int) -> Ints:
-        """Return the most promising labels, those of one state next to each other."""
+        """Return the most promising labels, state by state, the best state first."""
         if len(labels) > width:
             ranked = labels[np.argpartition(layer.values[labels, SCORE], width)]
             self._drop(layer, ranked[width:])
             labels = ranked[:width]
-        return labels[np.argsort(layer.links[labels, STATE], kind="stable")]
+        state = layer.links[labels, STATE]
+        promise = np.full(layer.sizes[0], np.inf)
+        np.minimum.at(promise, state, layer.values[labels, SCORE])
+        return labels[np.lexsort((state, promise[state]))]
 
     def _drop(self, layer: Layer, labels: Ints) -> None:
         self._dropped_floor = min(self._dropped_floor, layer.values[labels, FLOOR].min())
@@ -144,11 +154,12 @@ class Sweep:
         places[labels] = np.arange(len(labels))
         capacity = self._growth * len(labels) + 512
         while True:
-            children = new_layer(min(capacity, self._room), self._size, len(self._first_label))
+            children = self._new_layer(min(capacity, self._room))
             has_room = self._fill(children, parents, labels, place)
             if self._should_stop():
                 return None
             if has_room:
+                self._dropped_floor = min(self._dropped_floor, children.cutoff.item())
                 made = children.links[: children.sizes[1]]
                 made[:, PARENT] = places[made[:, PARENT]]
                 self._growth = 4 + 2 * len(made) // len(labels)
@@ -181,7 +192,9 @@ class Sweep:
 
     def _outcome(self, plan: Plan | None, best: float) -> Outcome:
         is_complete = self._dropped_floor >= best
-        return Outcome(plan, min(best, self._dropped_floor), is_complete, self._is_out_of_memory)
+        return Outcome(
+            plan, best, min(best, self._dropped_floor), is_complete, self._is_out_of_memory
+        )
 
     def _trace_back(self, history: list[NDArray[np.void]]) -> Plan:
         path, label = np.empty(self._size, dtype=_STEP), 0

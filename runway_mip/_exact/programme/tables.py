@@ -4,25 +4,30 @@ from typing import NamedTuple
 
 from runway_mip._arrays.compiled import step
 from runway_mip._arrays.pieces import Pieces
-from runway_mip._arrays.problem import Ints
+from runway_mip._arrays.problem import Ints, Problem
 from runway_mip._exact.bound.completion import Completion
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.lags import Lags
-from runway_mip._exact.programme.layer import STATE, TIME, Layer
+from runway_mip._exact.programme.layer import NODE, STATE, TIME, Layer
 from runway_mip._exact.programme.waits import Waits
 
 
 class Tables(NamedTuple):
-    """A label that cannot lead to a cost below `cutoff` is dropped."""
+    """A label that cannot lead to a cost below `cutoff` is dropped.
 
+    Times that differ by no more than `resolution` count as one. `twin` is, for each runway, the
+    last before it that is alike, or NONE.
+    """
+
+    problem: Problem
     pieces: Pieces
     gaps: Gaps
     waits: Waits
     lags: Lags
     completion: Completion
+    twin: Ints
     cutoff: float
-    banded: bool
-    runways: int
+    resolution: float
 
 
 @step
@@ -33,3 +38,13 @@ def group_from(layer: Layer, labels: Ints, first: int) -> tuple[int, float]:
         now = min(now, layer.values[labels[end], TIME])
         end += 1
     return end, now
+
+
+@step
+def waiting_after(
+    completion: Completion, layer: Layer, state: int, flight: int
+) -> tuple[float, int]:
+    """Return the multipliers still unpaid and the completion's node, once the flight is served."""
+    unpaid: float = layer.unpaid[state] - completion.multipliers[flight]
+    node: int = completion.successor[layer.states[state, NODE], completion.column[flight]]
+    return unpaid, node

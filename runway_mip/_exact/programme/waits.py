@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._arrays.pieces import cost_pieces
-from runway_mip._arrays.problem import Floats, Ints, Problem
-from runway_mip._exact.gaps import Gaps, neighbours_suffice
+from runway_mip._arrays.pieces import wanted_starts
+from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_TO, Floats, Ints, Problem
+from runway_mip._exact.ground import Ground
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._reductions.windows import ideal_starts
 
@@ -41,24 +41,21 @@ def interval_waits(narrowed: Problem) -> Waits:
     return Waits(np.append(0, np.cumsum(is_early) * (_INTERVALS + 1)), ends.ravel(), True)
 
 
-def find_waits(problem: Problem, narrowed: Problem, gaps: Gaps, tick: float | None) -> Waits | None:
+def find_waits(ground: Ground, narrowed: Problem, *, has_chains: bool) -> Waits | None:
     """Return starts such that in some optimum each flight takes one, or goes as soon as it can.
 
     Take an optimum that starts as early as any. A flight that could go sooner does not only
-    because it would cost more, so it starts no later than its ideal time. Returns None if the
-    starts that remain are too many to try.
+    because it would cost more, so it starts no later than its ideal time, or at the end of a
+    closure that holds that time. Returns None if the starts that remain are too many to try.
     """
-    pieces = cost_pieces(problem)
-    falls_until = np.where(pieces.slope < 0, pieces.last, -np.inf).max(axis=1)
-    until = np.minimum(falls_until, ideal_starts(narrowed))
+    problem = ground.problem
+    until = np.minimum(wanted_starts(problem), ideal_starts(narrowed))
     if np.all(until <= problem.release):
         return no_waits(problem.size)
-    points = None
-    if not problem.has_order_rules and neighbours_suffice(gaps):
-        corners = np.column_stack([pieces.first, problem.release, problem.latest])
-        points = _chain_starts(narrowed, gaps, corners)
-    if points is None and tick is not None:
-        points = _ticks(narrowed, until, tick)
+    points = None if ground.tick is None else _ticks(narrowed, until, ground.tick)
+    if has_chains:
+        most = _MOST_PER_FLIGHT * problem.size // 4 if points is None else len(points[0])
+        points = _chain_starts(ground, narrowed, most) or points
     if points is None:
         return None
     flight, time = points
@@ -68,29 +65,38 @@ def find_waits(problem: Problem, narrowed: Problem, gaps: Gaps, tick: float | No
     return Waits(np.searchsorted(flight[order], np.arange(problem.size + 1)), time[order])
 
 
-def _chain_starts(narrowed: Problem, gaps: Gaps, corners: Floats) -> tuple[Ints, Floats] | None:
+def _chain_starts(ground: Ground, narrowed: Problem, most: int) -> tuple[Ints, Floats] | None:
     """Return every start that is a corner less the spacings of a chain of flights.
 
     Where only neighbours on a runway hold each other, the flights that follow hard on a waiting
     one can slide together. They stop only where one of them meets a corner: a bend or jump in
-    its cost, its release, or its deadline.
+    its cost, its release, its deadline, or an end of a closure.
     """
+    problem, gaps = ground.problem, ground.gaps
+    cleared_by = problem.closures[:, CLOSED_FROM] - problem.duration[:, None]
+    reopened = np.broadcast_to(problem.closures[:, CLOSED_TO], cleared_by.shape)
+    limits = [problem.release, problem.latest, cleared_by, reopened]
+    starts = np.column_stack([ground.pieces.first, *limits])
     since, until = narrowed.release[:, None] - TOLERANCE, narrowed.latest[:, None] + TOLERANCE
-    behind = gaps.to_entries
-    flight, column = np.nonzero((corners >= since) & (corners <= until))
-    # As complex numbers, (flight, time) pairs can be compared as sets.
-    known = newest = flight + 1j * corners[flight, column]
-    while len(newest):
-        too_many = len(known) > _MOST_PER_FLIGHT * narrowed.size / 4
-        if too_many or len(newest) * narrowed.size > _MOST_COMPARISONS:
-            return None
-        follower = newest.real.astype(np.int64)
-        starts = newest.imag - behind[:, gaps.entry[follower]]
-        starts[follower, np.arange(len(follower))] = -np.inf
+    behind, known = gaps.to_entries, np.zeros(0, dtype=complex)
+    flights, times = [], []
+    while starts.size:
         flight, column = np.nonzero((starts >= since) & (starts <= until))
-        newest = np.setdiff1d(flight + 1j * starts[flight, column].round(10), known)
-        known = np.concatenate([known, newest])
-    return known.real.astype(np.int64), known.imag
+        time = starts[flight, column]
+        # As complex numbers, (flight, moment) pairs can be compared as sets.
+        keys, found_at = np.unique(
+            flight + 1j * np.rint(time / ground.resolution), return_index=True
+        )
+        is_new = ~np.isin(keys, known, assume_unique=True)
+        flight, time = flight[found_at[is_new]], time[found_at[is_new]]
+        known = np.concatenate([known, keys[is_new]])
+        flights.append(flight)
+        times.append(time)
+        if len(known) > most or len(flight) * problem.size > _MOST_COMPARISONS:
+            return None
+        starts = time - behind[:, gaps.entry[flight]]
+        starts[flight, np.arange(len(flight))] = -np.inf
+    return np.concatenate(flights), np.concatenate(times)
 
 
 def _ticks(narrowed: Problem, until: Floats, tick: float) -> tuple[Ints, Floats] | None:

@@ -1,0 +1,92 @@
+"""The Lagrangian relaxation, for any multipliers.
+
+A schedule is one path in each stream, with each flight on exactly one. So its cost is at least the
+sum of the multipliers plus each stream's cheapest path.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from runway_mip._arrays.problem import Bools, Floats, Ints
+from runway_mip._exact.bound.completion import Completion, lane_completion
+from runway_mip._exact.bound.grid import Axis, Grid, no_cells
+from runway_mip._exact.bound.lanes import Lanes
+
+
+class Tightened(NamedTuple):
+    """The starts that a schedule below the cutoff can use, and the bound on what remains of one."""
+
+    release: Floats
+    latest: Floats
+    completion: Completion
+
+
+class Relaxation(Protocol):
+    """A lower bound that depends on multipliers."""
+
+    def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
+        """Return the bound, and a subgradient."""
+
+    def tighten(self, multipliers: Floats, cutoff: float) -> Tightened | None:
+        """Rule out the starts that force a cost above the cutoff; None if there is no room to."""
+
+
+class Paths(Protocol):
+    """The paths of one lane. The last two methods speak of the latest call of the first."""
+
+    def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
+        """Return the cost of the cheapest path, and how often each flight appears on it."""
+
+    def usable_cells(self, multipliers: Floats, dearest: float) -> tuple[Ints, Ints]:
+        """Return each flight's first and last cell on any path that costs at most so much."""
+
+    def ahead(self) -> Floats:
+        """Return `[entry, cell]`, up to one cell past the last: the cheapest path from there on."""
+
+
+class LaneRelaxation:
+    """A path in each stream. A flight that is left off the grids counts for its lone cost."""
+
+    def __init__(
+        self,
+        lanes: Lanes,
+        laid: tuple[list[Grid], Bools],
+        lone_costs: Floats,
+        find_paths: Callable[[Grid], Paths],
+    ) -> None:
+        grids, self._is_left_off = laid
+        self._lanes, self._lone_costs, self._axis = lanes, lone_costs, grids[0].axis
+        self._paths = [find_paths(grid) for grid in grids]
+        self._costs = np.zeros(len(grids))
+
+    def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
+        """Return the bound, and a subgradient."""
+        bound, subgradient = float(self._paid(multipliers).sum()), 1.0 - self._is_left_off
+        for index, (lane, paths) in enumerate(zip(self._lanes.lanes, self._paths, strict=True)):
+            self._costs[index], visits = paths.shortest(multipliers)
+            bound += lane.streams * self._costs.item(index)
+            subgradient -= lane.streams * visits
+        return bound, subgradient
+
+    def tighten(self, multipliers: Floats, cutoff: float) -> Tightened:
+        """A start forces the bound up by as much as its cheapest path exceeds its lane's."""
+        slack = cutoff - self.evaluate(multipliers)[0]
+        first, last = no_cells(len(multipliers), self._axis.cells)
+        for cost, paths in zip(self._costs, self._paths, strict=True):
+            own_first, own_last = paths.usable_cells(multipliers, cost + slack)
+            first, last = np.minimum(first, own_first), np.maximum(last, own_last)
+        first[self._is_left_off], last[self._is_left_off] = 0, self._axis.cells
+        ahead = np.array([paths.ahead() for paths in self._paths])
+        completion = lane_completion(self._paid(multipliers), ahead, self._lanes, self._axis)
+        return within_cells(self._axis, first, last, completion)
+
+    def _paid(self, multipliers: Floats) -> Floats:
+        return np.where(self._is_left_off, self._lone_costs, multipliers)
+
+
+def within_cells(axis: Axis, first: Ints, last: Ints, completion: Completion) -> Tightened:
+    """Return the limits that keep each flight to its cells."""
+    past = axis.origin + (last + (not axis.on_tick)) * axis.width
+    return Tightened(axis.origin + first * axis.width, past, completion)

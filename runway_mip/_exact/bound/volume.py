@@ -1,0 +1,60 @@
+"""Improves a relaxation's multipliers by the volume algorithm (Barahona and Anbil, 2000)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from runway_mip._arrays.problem import Floats
+from runway_mip._exact.bound.relaxation import Relaxation
+
+# A step is this share of the one that would reach the target if the bound rose in a straight line.
+_FIRST_PACE, _SLOWEST_PACE, _FASTEST_PACE = 0.1, 3e-4, 2.0
+# The steps shorten after so many in a row that do not raise the bound.
+_PATIENCE = 10
+
+
+class Volume:
+    """The best multipliers so far, and their `bound` in the relaxation that was last used."""
+
+    def __init__(self, multipliers: Floats) -> None:
+        self.multipliers = multipliers
+        self.bound = -math.inf
+        self._direction: Floats | None = None
+        self._pace = _FIRST_PACE
+        self._failures = 0
+
+    @property
+    def has_stalled(self) -> bool:
+        """Whether more steps are unlikely to raise the bound."""
+        return self._pace < _SLOWEST_PACE
+
+    def hurry(self) -> None:
+        """Take long steps again, since the relaxation has changed a good deal."""
+        self._pace = max(self._pace, _FIRST_PACE / 3)
+
+    def ascend(self, relaxation: Relaxation, target: float, goes_on: Callable[[int], bool]) -> None:
+        """Move along an average of subgradients, which zigzags far less than the latest one."""
+        self.bound, subgradient = relaxation.evaluate(self.multipliers)
+        direction = subgradient if self._direction is None else self._direction
+        steps = 0
+        while self.bound < target and not self.has_stalled and goes_on(steps):
+            steps += 1
+            length = float(direction @ direction)
+            if length == 0:
+                self._pace = 0.0
+                break
+            trial = self.multipliers + self._pace * (target - self.bound) / length * direction
+            bound, subgradient = relaxation.evaluate(trial)
+            if bound > self.bound:
+                self.bound, self.multipliers, self._failures = bound, trial, 0
+                if subgradient @ direction >= 0:
+                    self._pace = min(_FASTEST_PACE, self._pace * 1.5)
+            else:
+                self._failures += 1
+                if self._failures % _PATIENCE == 0:
+                    self._pace *= 0.66
+            change = subgradient - direction
+            shortest = -float(direction @ change) / (float(change @ change) or 1.0)
+            direction = direction + float(np.clip(shortest, 0.01, 0.1)) * change
+        self._direction = direction

@@ -1,0 +1,1 @@
+"""The engines that work on a block, a turn at a time."""

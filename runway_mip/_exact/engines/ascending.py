@@ -1,0 +1,220 @@
+"""Raises the Lagrangian bound and narrows the limits with it: an engine for each relaxation."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from runway_mip._arrays.problem import Bools, Floats, Problem
+from runway_mip._exact.bound.counts.assignment import assignment_multipliers
+from runway_mip._exact.bound.counts.relaxation import count_relaxation
+from runway_mip._exact.bound.flight_paths import FlightPaths
+from runway_mip._exact.bound.grid import Grid, choose_axis, lay_grids
+from runway_mip._exact.bound.kind_paths import KindPaths
+from runway_mip._exact.bound.relaxation import LaneRelaxation, Paths, Relaxation
+from runway_mip._exact.bound.transport import transport_multipliers
+from runway_mip._exact.bound.volume import Volume
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.ground import Ground
+from runway_mip._exact.programme.moves import MOST_FLIGHTS_COMPARED
+from runway_mip._problem.tolerances import TIE
+from runway_mip._reductions.dominance import fixed_orders, yield_times
+from runway_mip._reductions.windows import ideal_starts
+
+# Between two narrowings: the steps that are always taken, and the most.
+_FEWEST_STEPS, _MOST_STEPS = 10, 100
+# In cells to a usual spacing. A coarser grid says too little, and a finer one adds little.
+COARSEST, FINEST = 12, 400
+# The table entries that one step may fill: at first, for each second spent, and ever.
+_FIRST_EFFORT, _EFFORT_PER_SECOND, _LAST_EFFORT = 3e5, 3e6, 2e7
+
+
+class Ascending(Engine):
+    """Steps on a coarse grid are cheap, and their multipliers serve a finer one almost as well."""
+
+    name = "lagrangian"
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self.volume: Volume | None = None
+        self.cell_width = math.inf
+        self._effort = _FIRST_EFFORT
+        self._fits = True
+        self._converged_for = math.inf
+
+    @property
+    def has_converged(self) -> bool:
+        """Whether the bound has stopped rising, on the finest grid."""
+        return not self._fits or self._converged_for < math.inf
+
+    @property
+    def has_work(self) -> bool:
+        """Whether the bound may still rise, or a cheaper plan lets it narrow the limits further."""
+        return self._fits and self.ground.cutoff < self._converged_for
+
+    def take_turn(self, seconds: float) -> None:
+        """Ascend and narrow in turn."""
+        until = time.monotonic() + seconds
+
+        def goes_on(steps: int) -> bool:
+            has_time = steps < _FEWEST_STEPS or time.monotonic() < until
+            return has_time and steps < _MOST_STEPS and not self.search.should_stop()
+
+        while True:
+            self.ascend(goes_on)
+            if time.monotonic() > until or not self.has_work or self.search.should_stop():
+                return
+
+    def ascend(self, goes_on: Callable[[int], bool]) -> None:
+        """Take steps for as long as `goes_on` says, and then narrow the limits."""
+        began = time.monotonic()
+        ground, narrowed, width = self.ground, self.ground.narrowed, self.cell_width
+        relaxation = self._relax(narrowed)
+        if relaxation is None:
+            self._fits = False
+            return
+        volume = self.volume = self.volume or Volume(self._first_multipliers(narrowed))
+        if self.cell_width < 0.8 * width:
+            volume.hurry()
+        was_stalled, cutoff = volume.has_stalled, ground.cutoff
+        volume.ascend(relaxation, self._target(volume), goes_on)
+        ground.prove(volume.bound)
+        if self.search.should_stop():
+            return
+        rounding = TIE / 10 * (cutoff + np.abs(volume.multipliers).sum())
+        if tightened := relaxation.tighten(volume.multipliers, cutoff + rounding):
+            ground.adopt(tightened, volume.bound)
+        is_over = volume.bound >= cutoff or not math.isfinite(volume.bound)
+        if is_over or (was_stalled and self._effort >= _LAST_EFFORT):
+            self._converged_for = cutoff
+        elif volume.has_stalled:
+            self._effort = _LAST_EFFORT
+        self._effort += _EFFORT_PER_SECOND * (time.monotonic() - began)
+
+    @abstractmethod
+    def _relax(self, narrowed: Problem) -> Relaxation | None:
+        """Return the relaxation within these limits, or None if it does not fit."""
+
+    @abstractmethod
+    def _first_multipliers(self, narrowed: Problem) -> Floats:
+        """Return the multipliers to start from."""
+
+    def _target(self, volume: Volume) -> float:
+        """Return the bound to aim at. A cutoff far too high would make every step too long."""
+        reached = max(volume.bound, self.search.bound or 0.0)
+        is_far = self.search.plan is None and reached > 0
+        return min(self.ground.cutoff, 2 * reached) if is_far else self.ground.cutoff
+
+    def _lay(self, narrowed: Problem, work: float) -> tuple[list[Grid], Bools] | None:
+        """Return grids as fine as the effort allows; `work` is a step's on cells one unit wide."""
+        ground, lanes = self.ground, self.ground.lanes.lanes
+        spacings = np.vstack([lane.to_entries[lane.members] for lane in lanes])
+        least = np.where(spacings > 0, spacings, np.inf).min(axis=1)
+        if np.isinf(least).all():
+            return None
+        usual = float(np.median(least[np.isfinite(least)]))
+        wanted = np.clip(work / min(self._effort, _LAST_EFFORT), usual / FINEST, usual / COARSEST)
+        wanted = max(wanted, work / _LAST_EFFORT)
+        if wanted > usual:
+            return None
+        axis = choose_axis(narrowed, spacings, ground.tick, wanted)
+        self.cell_width = axis.width
+        return lay_grids(narrowed, ground.pieces, ground.gaps.entry, lanes, axis)
+
+    def _lane_relaxation(
+        self, narrowed: Problem, work: float, find_paths: Callable[[Grid], Paths]
+    ) -> Relaxation | None:
+        laid = self._lay(narrowed, work)
+        return laid and LaneRelaxation(self.ground.lanes, laid, self.ground.lone_costs, find_paths)
+
+
+class ByKinds(Ascending):
+    """The cheap bound, which any block gets."""
+
+    first_turn = 0.005
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        gaps = ground.gaps
+        # The grid merges durations that fall in one cell, so a few dozen kinds stand for any more.
+        holds = min(len(np.unique(gaps.hold)), 4 * COARSEST)
+        kinds = max(holds, len(np.unique(gaps.trail * gaps.serves.shape[1] + gaps.entry)))
+        self._work_per_cell = len(ground.lanes.lanes) * kinds * (gaps.serves.shape[1] + 3)
+
+    def _relax(self, narrowed: Problem) -> Relaxation | None:
+        span = narrowed.latest.max() - narrowed.release.min()
+        return self._lane_relaxation(narrowed, self._work_per_cell * span, KindPaths)
+
+    def _first_multipliers(self, narrowed: Problem) -> Floats:
+        plan, seconds = self.search.plan or self.search.attempt, self.search.seconds_left() / 8
+        wanted = ideal_starts(narrowed) if plan is None else plan.start
+        around = np.clip(wanted, narrowed.release, narrowed.latest)
+        entry = self.ground.gaps.entry
+        return transport_multipliers(narrowed, entry, self.ground.lanes.lanes, around, seconds)
+
+
+class ByFlights(Ascending):
+    """The bound without repeats, which takes over the multipliers of the cheap one."""
+
+    first_turn = 0.02
+
+    def __init__(self, cheap: ByKinds) -> None:
+        super().__init__(cheap.ground)
+        self._cheap = cheap
+        self._effort = _LAST_EFFORT
+
+    @property
+    def has_work(self) -> bool:
+        """See `Ascending`. It waits for the cheap bound to converge."""
+        is_short = self.ground.problem.size <= MOST_FLIGHTS_COMPARED
+        is_ready = self._cheap.has_converged and self._cheap.volume is not None
+        return is_short and is_ready and super().has_work
+
+    def _relax(self, narrowed: Problem) -> Relaxation | None:
+        ends = np.searchsorted(np.sort(narrowed.release), narrowed.latest, side="right")
+        rivals = ends - np.searchsorted(np.sort(narrowed.latest), narrowed.release)
+        # A follower costs a small share of a table entry, since a whole stride is done at once.
+        work = float((narrowed.latest - narrowed.release) @ (6 + rivals / 8)) * len(
+            self.ground.lanes.lanes
+        )
+        goes_first = fixed_orders(self.ground.problem, narrowed)
+        return self._lane_relaxation(narrowed, work, lambda grid: FlightPaths(grid, goes_first))
+
+    def _first_multipliers(self, narrowed: Problem) -> Floats:
+        assert self._cheap.volume is not None
+        return self._cheap.volume.multipliers
+
+
+class ByCounts(Ascending):
+    """The bound that counts the classes, for one runway with a plan."""
+
+    first_turn = 0.2
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self._relaxation: Relaxation | None = None
+        self._kind = np.zeros(0, dtype=np.int64)
+        self._effort = _LAST_EFFORT
+
+    @property
+    def has_work(self) -> bool:
+        """See `Ascending`. A lattice that is too large may fit once the limits are narrower."""
+        problem = self.ground.problem
+        is_suited = problem.runways == 1 and problem.size <= MOST_FLIGHTS_COMPARED
+        return is_suited and self.search.plan is not None and super().has_work
+
+    def _relax(self, narrowed: Problem) -> Relaxation | None:
+        if self._relaxation is None:
+            laid = self._lay(narrowed, 4 * float((narrowed.latest - narrowed.release).sum()))
+            if laid is None or laid[1].any() or laid[0][0].kinds.steps.min() == 0:
+                return None
+            grid, yields = laid[0][0], yield_times(self.ground.problem, narrowed)
+            self._relaxation = count_relaxation(grid, yields, narrowed.release)
+            self._kind = grid.kinds.of_flight
+        return self._relaxation
+
+    def _first_multipliers(self, narrowed: Problem) -> Floats:
+        assert self.search.plan is not None
+        return assignment_multipliers(self.ground.problem, self._kind, self.search.plan.start)

@@ -1,0 +1,51 @@
+"""Decides whether a block has any schedule at all, as an engine."""
+
+import math
+
+import numpy as np
+
+from runway_mip._arrays.problem import Problem
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.engines.sweeping import Sweeping
+from runway_mip._exact.ground import Ground
+from runway_mip._exact.precision import highest_rate
+
+
+class Fitting(Engine):
+    """Sweeps the block with nothing to pay.
+
+    Of two alike flights that are both released, the one that is due first may then go first. Where
+    a class's limits are in order, that leaves one state for each count of the classes.
+    """
+
+    name = "counting"
+    first_turn = 0.002
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self._free: Sweeping | None = None
+
+    @property
+    def has_work(self) -> bool:
+        """Whether the question is open, and is not the one that the block's own sweeps ask."""
+        if self.search.plan is not None or highest_rate(self.ground.problem) == 0:
+            return False
+        return self._free is None or (self._free.has_work and not self._free.search.is_closed)
+
+    def take_turn(self, seconds: float) -> None:
+        """Sweep once."""
+        if self._free is None:
+            self._free = Sweeping(Ground(self.search.child(without_costs(self.search.problem))))
+        if self._free.has_work:
+            self._free.take_turn(seconds)
+        if (plan := self._free.search.plan) is not None:
+            self.search.offer(plan)
+            self.search.offer_retimed(plan)
+        elif self._free.search.bound == math.inf:
+            self.search.prove(math.inf)
+
+
+def without_costs(problem: Problem) -> Problem:
+    """Return the problem with nothing to pay, in which the first schedule ends a search."""
+    free, anytime = np.zeros((problem.size, 1, 3)), np.full(problem.size, problem.release.min())
+    return problem._replace(early=free, late=free, opens=anytime, closes=anytime)
