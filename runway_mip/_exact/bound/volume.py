@@ -8,8 +8,8 @@ import numpy as np
 from runway_mip._arrays.problem import Floats
 from runway_mip._exact.bound.relaxation import Relaxation
 
-# A step is this share of the one that would reach the target if the bound rose in a straight line.
-_FIRST_PACE, _SLOWEST_PACE, _FASTEST_PACE = 0.1, 3e-4, 2.0
+# A step's pace is its share of the one that reaches the target if the bound rises in a straight line.
+_SLOWEST_PACE, _FASTEST_PACE = 3e-4, 2.0
 # The steps shorten after so many in a row that do not raise the bound.
 _PATIENCE = 10
 
@@ -17,11 +17,11 @@ _PATIENCE = 10
 class Volume:
     """The best multipliers so far, and their `bound` in the relaxation that was last used."""
 
-    def __init__(self, multipliers: Floats) -> None:
+    def __init__(self, multipliers: Floats, pace: float) -> None:
         self.multipliers = multipliers
         self.bound = -math.inf
         self._direction: Floats | None = None
-        self._pace = _FIRST_PACE
+        self._pace = self._first_pace = pace
         self._failures = 0
 
     @property
@@ -31,7 +31,7 @@ class Volume:
 
     def hurry(self) -> None:
         """Take long steps again, since the relaxation has changed a good deal."""
-        self._pace = max(self._pace, _FIRST_PACE / 3)
+        self._pace = max(self._pace, self._first_pace / 3)
 
     def ascend(self, relaxation: Relaxation, target: float, goes_on: Callable[[int], bool]) -> None:
         """Move along an average of subgradients, which zigzags far less than the latest one."""

@@ -35,6 +35,7 @@ class Ascending(Engine):
     """Steps on a coarse grid are cheap, and their multipliers serve a finer one almost as well."""
 
     name = "lagrangian"
+    first_pace = 0.1
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
@@ -75,7 +76,9 @@ class Ascending(Engine):
         if relaxation is None:
             self._fits = False
             return
-        volume = self.volume = self.volume or Volume(self._first_multipliers(narrowed))
+        volume = self.volume = self.volume or Volume(
+            self._first_multipliers(narrowed), self.first_pace
+        )
         if self.cell_width < 0.8 * width:
             volume.hurry()
         was_stalled, cutoff = volume.has_stalled, ground.cutoff
@@ -191,6 +194,7 @@ class ByCounts(Ascending):
     """The bound that counts the classes, for one runway with a plan."""
 
     first_turn = 0.2
+    first_pace = 0.02
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)

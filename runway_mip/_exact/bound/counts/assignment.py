@@ -9,8 +9,8 @@ import numpy as np
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.problem import RATE, Floats, Ints, Problem, restrict
 
-# Flights this far apart in their class hardly compete for a slot.
-_MOST_AT_ONCE = 400
+_MOST_SWEEPS = 10
+_TOO_EARLY = 100
 
 
 def assignment_multipliers(problem: Problem, kind: Ints, start: Floats) -> Floats:
@@ -19,26 +19,35 @@ def assignment_multipliers(problem: Problem, kind: Ints, start: Floats) -> Float
     for number in range(kind.max() + 1):
         members = np.flatnonzero(kind == number)
         members = members[np.argsort(start[members])]
-        for part in np.array_split(members, -(-len(members) // _MOST_AT_ONCE)):
-            multipliers[part] = _central_duals(restrict(problem, part), start[part])
+        multipliers[members] = _duals(restrict(problem, members), start[members])
     return multipliers
 
 
-def _central_duals(problem: Problem, slots: Floats) -> Floats:
+def _duals(problem: Problem, slots: Floats) -> Floats:
+    """Return the duals under which each later slot is priced as high as it can be.
+
+    Its price then rises as the flights' costs do. Central duals give a far lower bound, since they
+    leave a path much to gain by moving a class's slots.
+    """
     # Slow to import, and only long solves get here.
     from scipy.optimize import linear_sum_assignment
 
     allowed = np.clip(slots[:, None], problem.release, problem.latest)
     costs = np.array([flight_costs(problem, start) for start in allowed])
-    # A high price in place of each limit keeps every dual finite.
-    costs += 2 * problem.late[:, :, RATE].max() * np.abs(allowed - slots[:, None])
+    # A price in place of each limit keeps every dual finite. A high one on deadlines would
+    # spread to all the slots after one that binds.
+    past = slots[:, None] - allowed
+    costs += problem.late[:, :, RATE].max() * np.maximum(past, -_TOO_EARLY * past)
     _, flight = linear_sum_assignment(costs)
     own = costs[np.arange(len(slots)), flight]
-    # `[a, b]`: the most that slot b's price can be above slot a's (Floyd and Warshall).
+    # `[a, b]`: the most that slot b's price can be above slot a's.
     most = costs[:, flight].T - own[:, None]
-    for middle in range(len(slots)):
-        np.minimum(most, most[:, middle, None] + most[middle], out=most)
-    # Each row and each column gives valid prices, and so does their mean.
-    prices = (most.mean(axis=0) - most.mean(axis=1)) / 2
+    prices = most[0].copy()
+    for _ in range(_MOST_SWEEPS):
+        before = prices.copy()
+        for slot in [*range(len(slots)), *reversed(range(len(slots)))]:
+            np.minimum(prices, prices[slot] + most[slot], out=prices)
+        if np.allclose(prices, before):
+            break
     duals: Floats = (own - prices)[np.argsort(flight)]
     return duals
