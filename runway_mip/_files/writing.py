@@ -22,7 +22,8 @@ def write(
     ----------
     what
         An instance goes to ``.json``. A schedule, or a result's, goes to ``.csv``, ``.tsv``,
-        ``.json`` or ``.xlsx``; in JSON a result keeps its status, cost and bound.
+        ``.json`` or ``.xlsx``; in JSON a result keeps its status, cost and bound and, after
+        re-planning, its displacement and moves.
     instance
         A schedule's instance. If that has clock times, the file shows them too.
     """

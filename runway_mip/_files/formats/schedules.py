@@ -1,6 +1,6 @@
 """Schedules and results to and from JSON and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +34,7 @@ from runway_mip._problem.errors import InputError, as_text, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.layout import runway_index
 from runway_mip._problem.schedule import Schedule, Slot
-from runway_mip._solving.result import Result
+from runway_mip._solving.result import Move, Result
 
 _NEEDED = ("id", "runway", "start")
 _COLUMNS = (*_NEEDED, "finish", "deviation", "cost")
@@ -79,9 +79,35 @@ def result_to_json(result: Result, instance: Instance | None, **extras: object) 
         "engines": dict(result.engines),
         "reason": result.reason,
         "conflict": list(result.conflict),
+        **_replanning_figures(result),
         **extras,
         "schedule": None if result.schedule is None else schedule_rows(result.schedule, instance),
     }
+
+
+def _replanning_figures(result: Result) -> dict[str, object]:
+    """Return what a step of re-planning, or a replay, has beyond a plain result."""
+    if result.displacement is None:
+        return {}
+    names = ("displacement", "steps", "steps_proven", "slowest_step")
+    figures = {name: getattr(result, name) for name in names if hasattr(result, name)}
+    return {**figures, "moves": move_rows(result.moves)}
+
+
+def move_rows(moves: Iterable[Move]) -> list[dict[str, object]]:
+    """Return the moves as they are written in JSON."""
+    return [
+        {
+            "id": new.id,
+            "now": now,
+            "old_runway": old.runway,
+            "old_start": old.start,
+            "runway": new.runway,
+            "start": new.start,
+            "displacement": displacement,
+        }
+        for now, old, new, displacement in moves
+    ]
 
 
 def schedule_from_json(
