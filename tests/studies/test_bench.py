@@ -1,7 +1,10 @@
+import gzip
 import json
+import lzma
 import shutil
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 from dataclasses import replace
 
@@ -62,6 +65,20 @@ def test_a_bad_file_gets_a_row_and_other_files_do_not(cli, folder):
     assert list(rows["status"]) == ["error", "feasible", "feasible"]
     assert "cut.json" in rows["reason"][0]
     assert "cut.json" in err
+
+
+def test_packed_files_in_a_folder_are_instances(folder):
+    data = folder / "data"
+    data.mkdir()
+    text = b"id,target,duration\nA,5,2\n"
+    (data / "a.csv.gz").write_bytes(gzip.compress(text))
+    (data / "b.txt.XZ").write_bytes(lzma.compress(text))
+    with zipfile.ZipFile(data / "c.v2.zip", "w") as archive:
+        archive.writestr("c.csv", text)
+    (data / "sources.tar.gz").write_bytes(gzip.compress(b"no instance"))
+    (data / "plan.csv.gz").write_bytes(gzip.compress(b"id,runway,start\nA,1,3\n"))
+    cases = find_cases([data], read, None)
+    assert [case.content.name for case in cases] == ["a", "b", "c"]
 
 
 def test_suites_and_repeats():

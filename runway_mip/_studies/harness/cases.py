@@ -18,6 +18,7 @@ from runway_mip._studies.harness.run import Case
 from runway_mip._studies.harness.store import journal_of
 
 _SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".txt", ".dat", "")
+_STREAMS = (".gz", ".bz2", ".xz")
 _NOT_DATA = (".", "~$", "readme", "licen", "copying", "notice", "makefile", "reference-values")
 
 
@@ -69,10 +70,18 @@ def _data_files(folder: Path) -> Iterator[str]:
     for parent, subfolders, names in os.walk(folder):
         subfolders[:] = [name for name in subfolders if not name.startswith((".", "__"))]
         for path in (Path(parent, name) for name in names):
-            is_data = path.suffix.lower() in _SUFFIXES and path.is_file()
+            is_data = _inner_suffix(path) in _SUFFIXES and path.is_file()
             is_results = path.suffix.lower() == ".csv" and journal_of(path).exists()
             if is_data and not is_results and not path.name.lower().startswith(_NOT_DATA):
                 yield str(path)
+
+
+def _inner_suffix(path: Path) -> str:
+    """Return ``.csv`` for day.csv.gz, so that it counts as data and sources.tar.gz does not."""
+    if path.suffix.lower() == ".zip":
+        # A zip is seldom named for what it holds, as in flights_v1.2.zip.
+        return ""
+    return (Path(path.stem) if path.suffix.lower() in _STREAMS else path).suffix.lower()
 
 
 def _natural_order(name: str) -> list[str]:
