@@ -222,3 +222,9 @@ def test_pair_columns_stay_with_their_flights(tmp_path, text):
 def test_bad_pair_columns_are_refused(tmp_path, run, cause):
     path = saved(tmp_path, "id,target,x,y\nA,1,0,\nB,1,2,0\n")
     assert cause in refusal(path, columns={"separation": run})
+
+
+def test_a_column_that_picks_the_rows_is_not_called_ignored(tmp_path, caplog):
+    path = saved(tmp_path, "id,target,duration,Origin,gate\nA,5,2,NTH,1\nB,6,2,STH,2\n")
+    assert len(read(path, where={"origin": "NTH"}).flights) == 1
+    assert caplog.messages == [f"{path}: ignored columns: 'gate'"]

@@ -23,6 +23,7 @@ from runway_mip._files.tables.columns import (
     Columns,
     Record,
     Schema,
+    column_named,
     entries,
     missing_column,
     records,
@@ -151,7 +152,8 @@ def flight_list(
     flights, separation = (
         with_pairs(by_row, table, pairs, given_mark) if pairs else (tuple(by_row.values()), {})
     )
-    report_ignored(source, unused_headers(table, used))
+    picked_by = [column_named(table.header, name) for name in options.where]
+    report_ignored(source, unused_headers(table, {**used, "where": picked_by}))
     codes = {by_row[row].id: cell_text(cells["type"]) for row, cells in rows if "type" in cells}
     kept = [row for row in table.rows if row.number in by_row]
     ignored = {name: [row.cells[at] for row in kept] for at, name in unused_columns(table, used)}
