@@ -41,11 +41,10 @@ class Ground:
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        wide = narrow(search.problem)
-        dearest = np.maximum(flight_costs(wide, wide.release), flight_costs(wide, wide.latest))
-        self._ceiling = 1.01 * float(dearest.sum()) + 1.0
-        cost = self._cost = self._narrowed_for = min(search.cost, self._ceiling)
         near = narrow(search.problem, search.cost)
+        dearest = np.maximum(flight_costs(near, near.release), flight_costs(near, near.latest))
+        self._ceiling = 1.01 * float(dearest.sum()) + 1.0 if search.cost == math.inf else math.inf
+        cost = self._cost = self._narrowed_for = min(search.cost, self._ceiling)
         largest_time = float(max(np.abs(near.release).max(), np.abs(near.latest).max()))
         self.resolution = resolution(largest_time)
         self.problem = with_rates_up_to(search.problem, steepest_rate(cost, largest_time))

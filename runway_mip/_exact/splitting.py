@@ -27,6 +27,8 @@ from runway_mip._reductions.windows import ideal_starts, lone_costs
 # All renumberings of six runways. Missing one only costs a needless merge.
 _MOST_RENUMBERINGS = 720
 _MOST_IN_REACH = 2000
+# On its own a block would use up so small a slack, in shares of a spacing, and then clash.
+_LEAST_SLACK = 0.25
 
 
 def block_order(problem: Problem) -> Ints:
@@ -43,12 +45,13 @@ def block_order(problem: Problem) -> Ints:
 def first_cuts(problem: Problem, plan: Plan) -> Ints:
     """Return the edges, from 0 to the number of flights, across which a good plan feels nothing.
 
-    Flights stay together if one starts hard behind the other, or was pushed past its time.
+    Flights stay together if one starts close behind the other, or was pushed past its time.
     """
-    leader, follower = _near_pairs(problem, plan.start, TOLERANCE)
+    margin = TOLERANCE + _LEAST_SLACK * longest_spacings(problem)
+    leader, follower = _near_pairs(problem, plan.start, margin)
     relation = _relations(problem)[plan.runway[leader], plan.runway[follower]]
     needed = _spacings_by_relation(problem, leader, follower)[np.arange(len(leader)), relation]
-    is_tight = plan.start[follower] - plan.start[leader] - needed <= TOLERANCE
+    is_tight = plan.start[follower] - plan.start[leader] - needed <= margin[leader]
     ideal = np.maximum.accumulate(ideal_starts(problem))
     pushed = np.flatnonzero(flight_costs(problem, plan.start) > lone_costs(problem) * (1 + TIE))
     after, before = np.searchsorted(ideal, plan.start[pushed]), problem.arc_before
@@ -105,7 +108,7 @@ def _spacings_by_relation(problem: Problem, leader: Ints, follower: Ints) -> Flo
     return np.vstack([linked, spacings(problem, leader, follower), np.full(len(leader), -np.inf)]).T
 
 
-def _near_pairs(problem: Problem, start: Floats, margin: float) -> tuple[Ints, Ints]:
+def _near_pairs(problem: Problem, start: Floats, margin: Floats | float) -> tuple[Ints, Ints]:
     """Return every pair whose second flight starts within the first's reach and the margin."""
     order = np.argsort(start)
     in_reach = np.searchsorted(start[order], (start + longest_spacings(problem) + margin)[order])

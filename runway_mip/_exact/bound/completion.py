@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
+from runway_mip._arrays.compiled import inlined
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.grid import Axis
 from runway_mip._exact.bound.lanes import Lanes
@@ -71,7 +71,7 @@ def lone_completion(lone_costs: Floats, lanes: Lanes) -> Completion:
     return lane_completion(lone_costs, ahead, lanes, Axis(0.0, 1.0, 1, False))
 
 
-@step
+@inlined
 def path_from(completion: Completion, node: int, column: int, ready: float) -> float:
     """Return the cheapest path whose first flight is of this column and starts from `ready` on."""
     # Nudged less than the grid widens each flight's cells, so no start is counted too late.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import Bools, Floats, Ints
 from runway_mip._exact.bound.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.bound.grid import Grid, no_cells
@@ -137,14 +137,14 @@ def _fill(network: _Network, price: Floats, tables: _Tables, onward: _Tables, ne
                 _begin_paths(network, price, tables, onward, flight, cells)
 
 
-@step
+@inlined
 def _is_far(network: _Network, flight: int, cell: int) -> bool:
     """Return whether the flight can follow any start in this cell's stride from its first cell."""
     is_far: bool = network.first[flight] >= cell + network.stride + network.reach
     return is_far
 
 
-@step
+@inlined
 def _offer_follower(
     network: _Network,
     tables: _Tables,
@@ -176,14 +176,14 @@ def _offer_follower(
         _enter(onward, np.uint64(cell), cost, follower)
 
 
-@step
+@inlined
 def _avoiding(tables: _Tables, index: np.uint64, flight: int) -> float:
     best: float = tables.best[index]
     runner_up: float = tables.runner_up[index]
     return runner_up if tables.follower[index] == flight else best
 
 
-@step
+@inlined
 def _enter(onward: _Tables, cell: np.uint64, cost: float, follower: float) -> None:
     best, runner_up, known = onward.best[cell], onward.runner_up[cell], onward.follower[cell]
     onward.best[cell] = cost if cost < best else best

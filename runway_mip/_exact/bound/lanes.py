@@ -43,6 +43,9 @@ class Lanes(NamedTuple):
 
 def find_lanes(problem: Problem, gaps: Gaps) -> Lanes:
     """Return a stream for each runway, or streams across linked ones if those queue more."""
+    if not problem.has_layout:
+        lane = Lane(problem.allowed[:, 0], gaps.to_entries, np.zeros((0, 2)), problem.runways)
+        return Lanes([lane], _own_streams(gaps), np.zeros(problem.runways, dtype=np.int64))
     lanes = _describe(problem, gaps, _own_streams(gaps))
     if len(problem.between) and (linked := _linked_lanes(problem, gaps)):
         return max(lanes, linked, key=lambda choice: _queueing(problem, gaps, choice))

@@ -8,7 +8,7 @@ import numpy as np
 from runway_mip._arrays.problem import Floats
 from runway_mip._exact.bound.relaxation import Relaxation
 
-# A step's pace is its share of the one that reaches the target if the bound rises in a straight line.
+# A step's pace is its share of the one that reaches the target if the bound rises evenly.
 _SLOWEST_PACE, _FASTEST_PACE = 3e-4, 2.0
 # The steps shorten after so many in a row that do not raise the bound.
 _PATIENCE = 10

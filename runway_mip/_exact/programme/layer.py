@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
+from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import Floats, Ints
 
 # Columns of `Layer.states`. NODE is that of the `Completion`, and the set follows as bits.
@@ -66,14 +66,14 @@ def bytes_per_label(flights: int, columns: int) -> int:
     return 8 * (BITS + (flights + 63) // 64 + 1 + 2 + 5 + columns)
 
 
-@step
+@inlined
 def is_served(state: Ints, flight: int) -> bool:
     """Return whether a row of `Layer.states` holds the flight."""
     served: bool = (state[BITS + (flight >> 6)] >> (flight & 63)) & 1 == 1
     return served
 
 
-@step
+@inlined
 def find_state(
     layer: Layer, parent: Ints, flight: int, tag: int, waiting: tuple[float, int]
 ) -> int:
@@ -104,7 +104,7 @@ def find_state(
         bucket += 1
 
 
-@step
+@inlined
 def keep_label(layer: Layer, state: int, origin: tuple[int, int, int]) -> None:
     """Link the label drafted in the first free row; `origin` is its parent, flight and runway."""
     label = layer.sizes[1]
@@ -115,7 +115,7 @@ def keep_label(layer: Layer, state: int, origin: tuple[int, int, int]) -> None:
     layer.sizes[1] += 1
 
 
-@step
+@inlined
 def drop_label(layer: Layer, label: int, previous: int) -> None:
     """Unlink a label, given the one before it in its list."""
     if previous == NONE:
@@ -152,7 +152,7 @@ def sift(layer: Layer) -> None:
             return
 
 
-@step
+@inlined
 def is_full(layer: Layer) -> bool:
     """Return whether there is no room to draft another label."""
     full: bool = max(layer.sizes[0], layer.sizes[1]) >= len(layer.values) - 1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.compiled import inlined, kernel
 from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, cost_at, first_open
 from runway_mip._exact.bound.completion import path_from
 from runway_mip._exact.bound.lanes import NO_STREAM
@@ -101,7 +101,7 @@ def expand(
     return not is_full(children)
 
 
-@step
+@inlined
 def _first_releases(
     moves: Moves, entry: Ints, state: Ints, move: tuple[int, int], wanted: Floats
 ) -> None:
@@ -114,7 +114,7 @@ def _first_releases(
             wanted[entry[flight]] = min(wanted[entry[flight]], moves.release[flight])
 
 
-@step
+@inlined
 def _is_like_twin(label: Floats, runway: int, twin: int, entries: int) -> bool:
     is_alike = twin != NONE
     for entry in range(entries if is_alike else 0):
@@ -122,7 +122,7 @@ def _is_like_twin(label: Floats, runway: int, twin: int, entries: int) -> bool:
     return is_alike
 
 
-@step
+@inlined
 def _extend(
     tables: Tables,
     parent: Floats,
@@ -166,7 +166,7 @@ def _extend(
         start = next_start
 
 
-@step
+@inlined
 def _occupy(tables: Tables, parent: Floats, move: _Move, used: int, draft: Floats) -> None:
     """Fill in the draft's ready times."""
     gaps, entries = tables.gaps, len(move.wanted)
@@ -183,7 +183,7 @@ def _occupy(tables: Tables, parent: Floats, move: _Move, used: int, draft: Float
             draft[column] = max(max(ready, move.wanted[entry]), parent[column])
 
 
-@step
+@inlined
 def _cheapest_paths(tables: Tables, move: _Move, label: Floats) -> float:
     """Return the sum over the streams of the cheapest path on from the label's ready times."""
     completion, paths, entries = tables.completion, move.paths, len(move.wanted)
@@ -205,7 +205,7 @@ def _cheapest_paths(tables: Tables, move: _Move, label: Floats) -> float:
     return total
 
 
-@step
+@inlined
 def _sort_runways(twin: Ints, label: Floats, entries: int) -> None:
     numbers = len(label) - len(twin)
     for unsorted in range(len(twin)):

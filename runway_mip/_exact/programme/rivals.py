@@ -3,7 +3,7 @@
 Whatever can follow a beaten label can follow the one that beats it, at no higher cost.
 """
 
-from runway_mip._arrays.compiled import step
+from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import Floats
 from runway_mip._exact.programme.layer import (
     COST,
@@ -24,7 +24,7 @@ from runway_mip._problem.tolerances import SAME_COST
 _MOST_RIVALS = 500
 
 
-@step
+@inlined
 def insert(
     layer: Layer, state: int, origin: tuple[int, int, int], times_end: int, resolution: float
 ) -> None:
@@ -48,14 +48,14 @@ def insert(
     keep_label(layer, state, origin)
 
 
-@step
+@inlined
 def cost_by(label: Floats, time: float) -> float:
     """Return what a segment costs if it has to be over by that time."""
     cost: float = label[COST] + label[SLOPE] * (min(time, label[LAST]) - label[TIME])
     return cost
 
 
-@step
+@inlined
 def _is_beaten(values: Floats, label: int, rival: int, times_end: int, resolution: float) -> bool:
     if times_end == OWN:
         return _trim(values[label], values[rival], resolution)

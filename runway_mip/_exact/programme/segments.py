@@ -10,7 +10,7 @@ is still a lower bound, but its schedule may be infeasible.
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.compiled import inlined, kernel
 from runway_mip._arrays.problem import Floats, Ints, cost_at
 from runway_mip._exact.bound.completion import Completion, path_from
 from runway_mip._exact.programme.layer import (
@@ -81,7 +81,7 @@ def expand(
     return not is_full(children)
 
 
-@step
+@inlined
 def _extend(
     tables: Tables,
     parent: Floats,
@@ -129,7 +129,7 @@ def _extend(
             return
 
 
-@step
+@inlined
 def _forgiven(tables: Tables, flight: int, piece: int, start: float) -> float:
     """Return what the checker takes off a piece's line, within a rounding of its cheap end."""
     pieces = tables.pieces
@@ -139,7 +139,7 @@ def _forgiven(tables: Tables, flight: int, piece: int, start: float) -> float:
     return min(excess, abs(slope) * tables.problem.rounding)
 
 
-@step
+@inlined
 def _rest_after(
     completion: Completion, extra: Floats, waiting: tuple[float, int], free: float
 ) -> float:
@@ -153,7 +153,7 @@ def _rest_after(
     return unpaid + best
 
 
-@step
+@inlined
 def _survives(
     completion: Completion, extra: Floats, label: Floats, waiting: tuple[float, int], cutoff: float
 ) -> bool:

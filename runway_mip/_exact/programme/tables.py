@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from runway_mip._arrays.compiled import step
+from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Ints, Problem
 from runway_mip._exact.bound.completion import Completion
@@ -40,7 +40,7 @@ def group_from(layer: Layer, labels: Ints, first: int) -> tuple[int, float]:
     return end, now
 
 
-@step
+@inlined
 def waiting_after(
     completion: Completion, layer: Layer, state: int, flight: int
 ) -> tuple[float, int]:

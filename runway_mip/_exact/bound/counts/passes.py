@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
+from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.completion import FIRST, LAST, OFFSET
 from runway_mip._exact.bound.counts.lattice import Lattice
@@ -91,7 +91,7 @@ def _find_cheaper(rows: Rows) -> None:
         rows.cheaper_in[cell] = later - cell
 
 
-@step
+@inlined
 def _rewind(lattice: Lattice, forward: Forward, node: int) -> float:
     """Go to the first label of each slot that leads to the node; return the cost of no label."""
     for kind in range(len(lattice.steps)):
@@ -101,7 +101,7 @@ def _rewind(lattice: Lattice, forward: Forward, node: int) -> float:
     return 0.0 if node == 0 else np.inf
 
 
-@step
+@inlined
 def _catch_up(
     lattice: Lattice, forward: Forward, slot: tuple[int, int], cell: int, before: float, parent: int
 ) -> tuple[float, int, int]:
