@@ -13,9 +13,6 @@ from runway_mip._exact.engines.sweeping import Sweeping
 from runway_mip._exact.ground import Ground
 from runway_mip._progress.search import Search
 
-# The share of the gap that any turn may be hoped to close, whatever the last one did.
-HOPE = 0.1
-
 
 @dataclass(eq=False)
 class Account:
@@ -34,7 +31,8 @@ class Account:
     @property
     def worth(self) -> float:
         """The fall of the gap that a second of the next turn is expected to bring."""
-        return (self.gain + HOPE * self._gap()) / self.next_turn
+        gap = self.engine.ground.cutoff - (self.engine.search.bound or 0.0)
+        return (min(self.gain, gap) + self.engine.hope * gap) / self.next_turn
 
     def take_turn(self) -> None:
         """Run the engine, leaving half of the time that is left for others to build on it."""
@@ -42,10 +40,10 @@ class Account:
         self.engine.take_turn(min(granted, max(self.engine.search.seconds_left() / 2, 0.1)))
         self.spent += max(time.monotonic() - began, granted / 2)
         # A turn that closed most of the gap cannot gain as much again.
-        self.gain = (gap - self._gap()) * self._gap() / gap if gap > 0 else 0.0
+        self.gain = max(0.0, gap - self._gap()) * self._gap() / gap if gap > 0 else 0.0
 
     def _gap(self) -> float:
-        return max(0.0, self.engine.ground.cutoff - (self.engine.search.bound or 0.0))
+        return max(0.0, self.engine.ground.cutoff - self.engine.bound)
 
 
 class Prover:
@@ -56,7 +54,8 @@ class Prover:
         ground.check_limits()
         sweeping = Sweeping(ground)
         self._cheap = cheap = ByKinds(ground)
-        bounds = [cheap, ByFlights(cheap), ByCounts(ground)]
+        counts = ByCounts(ground)
+        bounds = [cheap, ByFlights(cheap, counts), counts]
         modelling = Modelling(ground, lambda: sweeping.falls_short)
         engines = [Fitting(ground), sweeping, *bounds, Improving(ground), modelling]
         self.accounts = [Account(engine) for engine in engines]

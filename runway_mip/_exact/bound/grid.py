@@ -16,7 +16,6 @@ from runway_mip._arrays.problem import Bools, Floats, Ints, Problem
 from runway_mip._arrays.rows import distinct_rows
 from runway_mip._exact.bound.envelope import Runs
 from runway_mip._exact.bound.lanes import Lane
-from runway_mip._exact.tick import common_divisor
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
 NO_KIND = -1
@@ -70,7 +69,7 @@ def no_cells(count: int, cells: int) -> tuple[Ints, Ints]:
 def choose_axis(problem: Problem, spacings: Floats, tick: float | None, narrowest: float) -> Axis:
     """Return an axis over the problem's limits, which must be finite, with cells about so wide."""
     begin, end = problem.release.min(), max(problem.latest.max(), problem.release.max())
-    on_tick = tick is not None and tick >= narrowest
+    on_tick = tick is not None and 2 * tick >= narrowest
     if tick is not None and on_tick:
         width = tick
         begin = problem.closes[0] + math.floor((begin - problem.closes[0]) / tick) * tick
@@ -191,15 +190,15 @@ def _cost_runs(problem: Problem, pieces: Pieces, lane: Lane, axis: Axis) -> Runs
 
 
 def _least_wasteful_width(spacings: Floats, narrowest: float) -> float:
-    """Return a width that nearly divides the spacings, as what is rounded off adds up."""
-    lengths, counts = np.unique(spacings[spacings > 0], return_counts=True)
-    divisor = common_divisor(lengths, lengths.max(initial=0.0))
-    if divisor is not None and divisor >= narrowest:
-        return divisor
-    commonest = lengths[np.argsort(-counts)[:8], None]
-    most = np.maximum(1, np.floor(commonest / narrowest))
-    widths = (commonest / np.ceil(most * np.linspace(0.4, 1, 60))).ravel()
+    """Return a width that nearly divides the spacings, as what is rounded off adds up in a queue.
+
+    Each flight's least spacing counts the most, since paths avoid the others.
+    """
+    least = np.repeat(spacings.min(axis=1), 4 * spacings.shape[1])
+    lengths, counts = np.unique(np.append(least, spacings), return_counts=True)
+    common = np.argsort(-counts * (lengths > 0))[:32]
+    lengths, share = lengths[common, None], counts[common] / counts[common].sum()
+    widths = (lengths[:8] / np.arange(4, min(lengths[:8].max() / narrowest, 500) + 1)).ravel()
     widths = np.append(widths[widths >= narrowest], narrowest)
-    sample = spacings.ravel()[:: spacings.size // 500 + 1, None]
-    rounded_off = (sample - np.floor(sample / widths + ROUNDING) * widths).mean(axis=0)
+    rounded_off = share @ (lengths - np.floor(lengths / widths + ROUNDING) * widths)
     return float(widths[np.argmin(widths + rounded_off * len(spacings))])

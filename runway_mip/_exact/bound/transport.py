@@ -11,11 +11,12 @@ import numpy as np
 
 from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.highs import new_highs, run_highs
+from runway_mip._arrays.pieces import corners, wanted_starts
 from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, restrict
 from runway_mip._exact.bound.lanes import Lane
 
-# On a longer day, one flight stands for several of its neighbours in time.
-_MOST_FLIGHTS = 700
+# With more flights than the time allows for, each stands for several of its neighbours.
+_FLIGHTS_PER_SECOND, _MOST_FLIGHTS = 1000, 6000
 _MOST_BUCKETS = 1500
 # In each round a flight is offered this many buckets on either side of its best one.
 _NEIGHBOURS = 4
@@ -32,14 +33,14 @@ def transport_multipliers(
     """
     length = np.array([_usual_spacings(lane, entry) for lane in lanes])
     usual = float(length[np.isfinite(length)].mean()) or 1.0
-    stride = -(-problem.size // _MOST_FLIGHTS)
+    stride = -(-problem.size // int(min(_MOST_FLIGHTS, _FLIGHTS_PER_SECOND * (1 + seconds))))
     begins = problem.release.min()
     ends = min(problem.latest.max() + usual, around.max() + 50 * usual)
     streams = np.array([lane.streams for lane in lanes])
     width = max(stride * usual / 2, (ends - begins) * len(lanes) / _MOST_BUCKETS)
     centres = np.arange(begins + width / 2, ends + width, width)
 
-    by_time = np.argsort(around, kind="stable")
+    by_time = np.argsort(wanted_starts(problem), kind="stable")
     leaders = np.arange(0, problem.size, stride)
     sample = by_time[leaders]
     # Each carries the runway time of those that it stands for, so that the queue keeps its length.
@@ -53,16 +54,20 @@ def transport_multipliers(
     near = np.minimum(np.searchsorted(centres, around[sample] + usual / 2), len(centres) - 1)
     rents = transport.solve(near[:, None] + len(centres) * np.arange(len(lanes)), seconds)
 
-    worth = np.full(problem.size, np.inf)
+    worth, bends = (
+        np.full(problem.size, np.inf),
+        np.column_stack([corners(problem), problem.release]),
+    )
     for own, rent in zip(length, rents.reshape(len(lanes), -1), strict=True):
-        _lower_to_worth(problem, own, (centres[0], width), rent / width, worth)
+        _lower_to_worth(problem, (own, bends), (centres[0], width, rent / width), worth)
     return worth
 
 
 def rehearse_transport(problem: Problem) -> None:
     """Compile the kernels, or load them, without waiting for HiGHS to load."""
     _bucket_costs(problem, problem.duration, np.zeros(1), 1.0)
-    _lower_to_worth(problem, problem.duration, (0.0, 1.0), np.zeros(1), np.zeros(problem.size))
+    lengths = (problem.duration, corners(problem))
+    _lower_to_worth(problem, lengths, (0.0, 1.0, np.zeros(1)), np.zeros(problem.size))
 
 
 def _usual_spacings(lane: Lane, entry: Ints) -> Floats:
@@ -70,12 +75,13 @@ def _usual_spacings(lane: Lane, entry: Ints) -> Floats:
 
     A path picks its neighbours, so this is the mean of the way to the best of them and back.
     """
-    present = np.unique(entry[lane.members])
-    usual = np.zeros((lane.to_entries.shape[1],) * 2)
+    present, hold = np.unique(entry[lane.members]), lane.to_entries.min(axis=1)
+    extra = lane.to_entries - hold[:, None]
+    usual = np.zeros((extra.shape[1],) * 2)
     for one in present:
-        usual[one] = lane.to_entries[lane.members & (entry == one)].mean(axis=0)
-    evened = lane.to_entries + (usual.T - usual)[entry] / 2
-    return np.where(lane.members, np.maximum(0.0, evened[:, present].min(axis=1)), np.inf)
+        usual[one] = extra[lane.members & (entry == one)].mean(axis=0)
+    there_and_back = (extra + usual.T[entry])[:, present].min(axis=1)
+    return np.where(lane.members, hold + there_and_back / 2, np.inf)
 
 
 def _open_share(lane: Lane, centres: Floats, width: float) -> Floats:
@@ -105,20 +111,26 @@ def _fill_bucket_costs(
 
 @kernel
 def _lower_to_worth(
-    problem: Problem, length: Floats, buckets: tuple[float, float], rent: Floats, worth: Floats
+    problem: Problem,
+    lengths: tuple[Floats, Floats],
+    buckets: tuple[float, float, Floats],
+    worth: Floats,
 ) -> None:
-    """A flight is worth the least that it costs together with the runway time that it takes."""
-    first, width = buckets
+    """A flight is worth the least that it costs together with the runway time that it takes.
+
+    The sum is straight between the buckets' centres and the corners of the cost, so only those
+    are tried. Missing one would overpay the flight, and paths seek out such errors.
+    """
+    (length, bends), (first, width, rent) = lengths, buckets
     for flight in range(len(length)):
         if length[flight] == np.inf:
             continue
         release, latest = problem.release[flight], problem.latest[flight]
-        since = max(0, int((release + length[flight] / 2 - first) / width))
-        # The first two starts are the ends of the window, and the rest the buckets' centres.
-        for bucket in range(since - 2, len(rent)):
+        since = max(0, int((release + length[flight] / 2 - first) / width) - 1)
+        for bucket in range(since - bends.shape[1], len(rent)):
             start = first + bucket * width - length[flight] / 2
             if bucket < since:
-                start = problem.opens[flight] if bucket < since - 1 else problem.closes[flight]
+                start = bends[flight, bucket - since]
             start = min(max(start, release), latest)
             cost = cost_at(problem, flight, start)
             place = min(max((start + length[flight] / 2 - first) / width, 0.0), len(rent) - 1.0)

@@ -25,6 +25,8 @@ from runway_mip._reductions.windows import ideal_starts
 
 # Between two narrowings: the steps that are always taken, and the most.
 _FEWEST_STEPS, _MOST_STEPS = 10, 100
+# The share of its gap that the bound must have closed since it last stalled.
+_WORTH_A_RESTART = 0.03
 # In cells to a usual spacing. A coarser grid says too little, and a finer one adds little.
 COARSEST, FINEST = 12, 400
 # The table entries that one step may fill: at first, for each second spent, and ever.
@@ -43,17 +45,23 @@ class Ascending(Engine):
         self.cell_width = math.inf
         self._effort = _FIRST_EFFORT
         self._fits = True
-        self._converged_for = math.inf
+        self._is_on_tick = False
+        self._stalled_at, self._converged_for = -math.inf, math.inf
 
     @property
     def has_converged(self) -> bool:
-        """Whether the bound has stopped rising, on the finest grid."""
-        return not self._fits or self._converged_for < math.inf
+        """Whether the bound has stalled on the finest grid, after which it rises little."""
+        return not self._fits or self._converged_for < math.inf or self._stalled_at > -math.inf
 
     @property
     def has_work(self) -> bool:
         """Whether the bound may still rise, or a cheaper plan lets it narrow the limits further."""
         return self._fits and self.ground.cutoff < self._converged_for
+
+    @property
+    def bound(self) -> float:
+        """Its own, which may have to rise for a while before it is the block's."""
+        return (self.search.bound or 0.0) if self.volume is None else max(0.0, self.volume.bound)
 
     def take_turn(self, seconds: float) -> None:
         """Ascend and narrow in turn."""
@@ -81,7 +89,7 @@ class Ascending(Engine):
         )
         if self.cell_width < 0.8 * width:
             volume.hurry()
-        was_stalled, cutoff = volume.has_stalled, ground.cutoff
+        effort, cutoff = self._effort, ground.cutoff
         volume.ascend(relaxation, self._target(volume), goes_on)
         ground.prove(volume.bound)
         if self.search.should_stop():
@@ -89,12 +97,21 @@ class Ascending(Engine):
         rounding = TIE / 10 * (cutoff + np.abs(volume.multipliers).sum())
         if tightened := relaxation.tighten(volume.multipliers, cutoff + rounding):
             ground.adopt(tightened, volume.bound)
-        is_over = volume.bound >= cutoff or not math.isfinite(volume.bound)
-        if is_over or (was_stalled and self._effort >= _LAST_EFFORT):
+        if volume.bound >= cutoff or not math.isfinite(volume.bound):
             self._converged_for = cutoff
         elif volume.has_stalled:
-            self._effort = _LAST_EFFORT
+            self._after_stall(volume, cutoff, is_finest=effort >= _LAST_EFFORT or self._is_on_tick)
         self._effort += _EFFORT_PER_SECOND * (time.monotonic() - began)
+
+    def _after_stall(self, volume: Volume, cutoff: float, *, is_finest: bool) -> None:
+        """Go on to the finest grid, or take long steps again for as long as that has paid."""
+        if not is_finest:
+            self._effort = _LAST_EFFORT
+        elif volume.bound - self._stalled_at > _WORTH_A_RESTART * (cutoff - volume.bound):
+            self._stalled_at = volume.bound
+            volume.hurry()
+        else:
+            self._converged_for = cutoff
 
     @abstractmethod
     def _relax(self, narrowed: Problem) -> Relaxation | None:
@@ -123,7 +140,7 @@ class Ascending(Engine):
         if wanted > usual:
             return None
         axis = choose_axis(narrowed, spacings, ground.tick, wanted)
-        self.cell_width = axis.width
+        self.cell_width, self._is_on_tick = axis.width, axis.on_tick
         return lay_grids(narrowed, ground.pieces, ground.gaps.entry, lanes, axis)
 
     def _lane_relaxation(
@@ -141,6 +158,8 @@ class ByKinds(Ascending):
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
         gaps = ground.gaps
+        # What a grid rounds off adds up along a queue, so a long one starts on a fine grid.
+        self._effort = max(_FIRST_EFFORT, _FIRST_EFFORT * (ground.problem.size / 200) ** 2)
         # The grid merges durations that fall in one cell, so a few dozen kinds stand for any more.
         holds = min(len(np.unique(gaps.hold)), 4 * COARSEST)
         kinds = max(holds, len(np.unique(gaps.trail * gaps.serves.shape[1] + gaps.entry)))
@@ -163,17 +182,19 @@ class ByFlights(Ascending):
 
     first_turn = 0.02
 
-    def __init__(self, cheap: ByKinds) -> None:
+    def __init__(self, cheap: ByKinds, counts: "ByCounts") -> None:
         super().__init__(cheap.ground)
-        self._cheap = cheap
+        self._cheap, self._counts = cheap, counts
         self._effort = _LAST_EFFORT
 
     @property
     def has_work(self) -> bool:
-        """See `Ascending`. It waits for the cheap bound to converge."""
+        """See `Ascending`. It waits for the cheap bound to converge, and for counts that lead."""
         is_short = self.ground.problem.size <= MOST_FLIGHTS_COMPARED
         is_ready = self._cheap.has_converged and self._cheap.volume is not None
-        return is_short and is_ready and super().has_work
+        reached = (self if self.volume else self._cheap).bound
+        is_led = self._counts.volume and self._counts.has_work and self._counts.bound > reached
+        return is_short and is_ready and not is_led and super().has_work
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
         ends = np.searchsorted(np.sort(narrowed.release), narrowed.latest, side="right")
@@ -204,7 +225,7 @@ class ByCounts(Ascending):
 
     @property
     def has_work(self) -> bool:
-        """See `Ascending`. A lattice that is too large may fit once the limits are narrower."""
+        """See `Ascending`."""
         problem = self.ground.problem
         is_suited = problem.runways == 1 and problem.size <= MOST_FLIGHTS_COMPARED
         return is_suited and self.search.plan is not None and super().has_work

@@ -20,6 +20,8 @@ class Fitting(Engine):
 
     name = "counting"
     first_turn = 0.002
+    # No other engine's gain matters while there may be no schedule.
+    hope = 1.0
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)

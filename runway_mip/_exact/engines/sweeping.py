@@ -1,5 +1,6 @@
 """The dynamic programmes, as an engine."""
 
+import math
 import time
 from functools import cached_property
 
@@ -12,7 +13,14 @@ from runway_mip._exact.ground import Ground
 from runway_mip._exact.programme.lags import find_lags
 from runway_mip._exact.programme.layer import NONE
 from runway_mip._exact.programme.moves import MOST_FLIGHTS_COMPARED, find_moves
-from runway_mip._exact.programme.sweep import INTERVALS, READY_TIMES, SEGMENTS, Programme, Sweep
+from runway_mip._exact.programme.sweep import (
+    INTERVALS,
+    READY_TIMES,
+    SEGMENTS,
+    Outcome,
+    Programme,
+    Sweep,
+)
 from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.together import has_sequence
 from runway_mip._exact.programme.waits import Waits, find_waits, interval_waits, no_waits
@@ -22,6 +30,8 @@ from runway_mip._problem.tolerances import CLOSED_GAP
 PLAIN_WIDTH = 400
 FIRST_WIDTH = 100
 _WIDENING = 3
+# Even a narrow sweep takes about this long, however short its turn.
+_SECONDS_PER_LAYER = 1e-3
 _MOST_READY_TIMES = 200
 
 
@@ -53,19 +63,22 @@ class Sweeping(Engine):
 
     def take_turn(self, seconds: float) -> None:
         """Sweep once."""
-        began = time.monotonic()
+        began, version = time.monotonic(), self.ground.version
+        seconds = max(seconds, _SECONDS_PER_LAYER * self.ground.problem.size)
         if self._width == 0:
-            self.sweep(PLAIN_WIDTH, gives_up=True)
+            self.sweep(PLAIN_WIDTH, gives_up=True, seconds=seconds)
             self._width = FIRST_WIDTH
             return
         if self._seconds:
-            self._width = int(
-                self._width * np.clip(self.search.seconds_left() / 2 / self._seconds, 1, _WIDENING)
-            )
-        self.sweep(self._width)
-        self._seconds = time.monotonic() - began
+            affordable = min(_WIDENING * seconds, self.search.seconds_left() / 2) / self._seconds
+            self._width = max(1, int(self._width * min(affordable, _WIDENING)))
+        outcome = self.sweep(self._width, seconds=seconds)
+        self._seconds = (time.monotonic() - began) / outcome.progress
+        if outcome.progress == 1 and self.search.seconds_left() / 2 < self._seconds:
+            # There is no time for a wider sweep, and a narrower one would show nothing new.
+            self._spent_at = dict.fromkeys(self._programmes, version)
 
-    def sweep(self, width: int, *, gives_up: bool = False) -> None:
+    def sweep(self, width: int, *, gives_up: bool = False, seconds: float = math.inf) -> Outcome:
         """Run the best programme that is left; see `Sweep`."""
         ground, search, chosen = self.ground, self.search, self._programmes[0]
         narrowed, version = ground.narrowed, ground.version
@@ -83,7 +96,9 @@ class Sweeping(Engine):
             resolution=ground.resolution,
         )
         moves = find_moves(ground.problem, narrowed, ground.gaps)
-        outcome = Sweep(programme, tables, moves, search.should_stop).run(width, gives_up=gives_up)
+        outcome = Sweep(programme, tables, moves, search.should_stop).run(
+            width, gives_up=gives_up, seconds=seconds
+        )
         if outcome.plan is not None:
             search.offer(outcome.plan)
             if search.cost > outcome.cost * (1 + CLOSED_GAP / 4):
@@ -94,7 +109,7 @@ class Sweeping(Engine):
             self._programmes.remove(chosen)
         elif outcome.is_complete or outcome.is_out_of_memory:
             self._spent_at[chosen] = version
-            self._seconds = 0.0
+        return outcome
 
     def _suitable(self) -> list[Programme]:
         """Return the programmes to try, in order. The next begins when one is complete."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.compiled import inlined, kernel
+from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, cost_at, first_open
 from runway_mip._exact.bound.completion import path_from
 from runway_mip._exact.bound.lanes import NO_STREAM
@@ -96,7 +97,7 @@ def expand(
                     is_new = not _is_like_twin(parent, runway, tables.twin[runway], len(wanted))
                     if is_new and tables.problem.allowed[flight, runway]:
                         _extend(tables, parent, row, move, (label, runway), children)
-        sift(children)
+                sift(children)
         first = end
     return not is_full(children)
 
@@ -163,7 +164,24 @@ def _extend(
         elif draft[FLOOR] - (draft[COST] - parent[COST]) >= children.cutoff[0]:
             # What follows never costs less for starting later, so not even a free start would do.
             return
+        elif wait < waits_end:
+            # Likewise the flight's own cost has to fall by the excess first.
+            useful = _fallen_by(tables.pieces, flight, priced_at, draft[FLOOR] - children.cutoff[0])
+            while wait + 1 < waits_end and waits.time[wait + int(waits.are_intervals)] < useful:
+                wait += 1
+            next_start = waits.time[wait]
         start = next_start
+
+
+@inlined
+def _fallen_by(pieces: Pieces, flight: int, start: float, excess: float) -> float:
+    """Return a time before which the flight's cost has not fallen by so much."""
+    piece = 0
+    while pieces.last[flight, piece] <= start:
+        piece += 1
+    slope, end = pieces.slope[flight, piece], pieces.last[flight, piece]
+    fallen: float = min(end, start - excess / slope) if slope < 0 else end
+    return fallen - 2 * TOLERANCE
 
 
 @inlined

@@ -32,6 +32,7 @@ _LAYER_BYTES = 230e6
 _HISTORY_BYTES = 230e6
 _LARGEST_BATCH = 1024
 _BATCH_SECONDS = 0.03
+_OVERRUN = 5
 _STEP = np.dtype([("parent", "i4"), ("flight", "i4"), ("runway", "i1"), ("last", "f8")])
 
 
@@ -64,13 +65,16 @@ class Outcome(NamedTuple):
         No label dropped for want of room could have done better, so width is of no more use.
     is_out_of_memory
         A wider sweep would not fit.
+    progress
+        The share of the layers that it got through.
     """
 
     plan: Plan | None
     cost: float
     bound: float
     is_complete: bool
-    is_out_of_memory: bool = False
+    is_out_of_memory: bool
+    progress: float
 
 
 class Sweep:
@@ -94,10 +98,14 @@ class Sweep:
         self._is_out_of_memory = False
         self._growth = 16
         self._batch = 64
-        self._width = 0
+        self._width, self._progress = 0, 0.0
 
-    def run(self, width: int, *, gives_up: bool = False) -> Outcome:
-        """Sweep all layers; with `gives_up`, stop as soon as one is too wide."""
+    def run(self, width: int, *, gives_up: bool = False, seconds: float = math.inf) -> Outcome:
+        """Sweep all layers, unless it turns out that they would take far more than the seconds.
+
+        With `gives_up`, stop as soon as one is too wide.
+        """
+        began = time.monotonic()
         self._width = width
         layer, labels = self._root(), np.zeros(1, dtype=np.int64)
         history: list[NDArray[np.void]] = []
@@ -105,7 +113,9 @@ class Sweep:
         for place in range(self._size):
             # The history may spend a twentieth of what it has left on any one layer.
             affordable = max(1, spare // min(20, self._size - place))
-            if len(labels) > width and gives_up:
+            self._progress = (place + 1) / self._size
+            is_slow = time.monotonic() - began > seconds * max(1, _OVERRUN * self._progress)
+            if is_slow or (len(labels) > width and gives_up):
                 return self._abandon(layer, labels)
             self._is_out_of_memory |= affordable < min(width, len(labels))
             labels = self._best(layer, labels, min(width, affordable))
@@ -117,6 +127,7 @@ class Sweep:
             layer = children
             labels = np.flatnonzero(layer.links[: layer.sizes[1], STATE] != NONE)
             if not len(labels):
+                self._progress = 1.0
                 return self._outcome(None, self._tables.cutoff)
         values = layer.values[labels]
         costs = values[:, COST] + values[:, SLOPE] * (values[:, LAST] - values[:, TIME])
@@ -193,7 +204,12 @@ class Sweep:
     def _outcome(self, plan: Plan | None, best: float) -> Outcome:
         is_complete = self._dropped_floor >= best
         return Outcome(
-            plan, best, min(best, self._dropped_floor), is_complete, self._is_out_of_memory
+            plan,
+            best,
+            min(best, self._dropped_floor),
+            is_complete,
+            self._is_out_of_memory,
+            self._progress,
         )
 
     def _trace_back(self, history: list[NDArray[np.void]]) -> Plan:
