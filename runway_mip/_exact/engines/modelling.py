@@ -36,7 +36,8 @@ class Modelling(Engine):
         # The best plan gives HiGHS its cost to beat, so the limits are widened to hold it.
         release = np.minimum(narrowed.release, plan.start if plan else np.inf)
         latest = np.maximum(narrowed.latest, plan.start if plan else -np.inf)
-        own = search.problem
+        # The limits keep an optimum of the lowered rates, which the block's own may not share.
+        own = self.ground.problem
         limited = own._replace(
             release=np.maximum(own.release, release), latest=np.minimum(own.latest, latest)
         )
