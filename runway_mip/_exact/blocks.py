@@ -146,7 +146,11 @@ class Blocks:
         whole = Plan(self._plan.runway[back], self._plan.start[back])
         if not self._search.offer(whole) and len(clashes) and self.open_blocks():
             self._search.offer_retimed(whole)
-        has_settled = np.array([block.has_settled for block in self._blocks])
+        # Plans that may yet change are merged only if their clashes cost more than their gaps.
+        apart = float(flight_costs(self._problem, self._plan.start).sum())
+        is_dear = self._search.cost - apart > (apart - (self._search.bound or 0.0)) / 2
+        is_dear &= self._search.plan is not None
+        has_settled = np.array([is_dear or block.has_settled for block in self._blocks])
         clashes = clashes[has_settled[clashes].all(axis=1)]
         if not len(clashes) or self.should_stop():
             return []

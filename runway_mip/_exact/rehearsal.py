@@ -7,6 +7,7 @@ from runway_mip._exact.bound.counts.relaxation import count_relaxation
 from runway_mip._exact.bound.flight_paths import FlightPaths
 from runway_mip._exact.bound.grid import choose_axis, lay_grids
 from runway_mip._exact.bound.kind_paths import KindPaths
+from runway_mip._exact.bound.rents import Rents, worth_of_flights
 from runway_mip._exact.bound.transport import rehearse_transport
 from runway_mip._exact.engines.sweeping import Sweeping
 from runway_mip._exact.ground import Ground
@@ -35,6 +36,7 @@ def rehearse_bounds(problem: Problem) -> None:
     counts.evaluate(multipliers)
     counts.tighten(multipliers, ground.cutoff)
     rehearse_transport(narrowed)
+    worth_of_flights(narrowed, Rents(gaps.hold[None], np.zeros((1, 2)), 0.0, 1.0))
 
 
 def rehearse(problem: Problem) -> None:

@@ -11,11 +11,15 @@ from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.bound.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.bound.grid import Grid, Kinds, no_cells
 
+# On a queue of thousands, narrowing would take longer than all the rest.
+_MOST_CELLS_SEARCHED = 3e8
+
 
 class KindPaths:
     """The paths of one lane. See `Paths`."""
 
     def __init__(self, grid: Grid) -> None:
+        self._grid = grid
         self._kinds, self._cells = kinds, cells = grid.kinds, grid.axis.cells
         self._runs = grid.runs.moved(cells * kinds.of_flight[grid.runs.flight])
         # The cheapest flight of each kind to start in each cell.
@@ -34,6 +38,8 @@ class KindPaths:
 
     def usable_cells(self, multipliers: Floats, dearest: float) -> tuple[Ints, Ints]:
         """Return each flight's first and last cell on any path that costs at most so much."""
+        if (self._runs.end - self._runs.first).sum() > _MOST_CELLS_SEARCHED:
+            return self._grid.cell_limits()
         around = np.empty_like(self._price)
         _fill_around(self._kinds, self._price, (np.zeros_like(self._ahead), self._ahead), around)
         first, last = no_cells(len(multipliers), around.size)

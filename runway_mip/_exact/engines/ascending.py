@@ -14,7 +14,8 @@ from runway_mip._exact.bound.flight_paths import FlightPaths
 from runway_mip._exact.bound.grid import Grid, choose_axis, lay_grids
 from runway_mip._exact.bound.kind_paths import KindPaths
 from runway_mip._exact.bound.relaxation import LaneRelaxation, Paths, Relaxation
-from runway_mip._exact.bound.transport import transport_multipliers
+from runway_mip._exact.bound.rents import rent_bound, worth_of_flights
+from runway_mip._exact.bound.transport import find_rents
 from runway_mip._exact.bound.volume import Volume
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.ground import Ground
@@ -23,12 +24,13 @@ from runway_mip._problem.tolerances import TIE
 from runway_mip._reductions.dominance import fixed_orders, yield_times
 from runway_mip._reductions.windows import ideal_starts
 
-# Between two narrowings: the steps that are always taken, and the most.
+# Between two narrowings: the steps that may overrun a turn, the most, and by how many seconds.
 _FEWEST_STEPS, _MOST_STEPS = 10, 100
+_LONGEST_OVERRUN = 0.3
 # The share of its gap that the bound must have closed since it last stalled.
 _WORTH_A_RESTART = 0.03
 # In cells to a usual spacing. A coarser grid says too little, and a finer one adds little.
-COARSEST, FINEST = 12, 400
+COARSEST, FINEST = 12, 210
 # The table entries that one step may fill: at first, for each second spent, and ever.
 _FIRST_EFFORT, _EFFORT_PER_SECOND, _LAST_EFFORT = 3e5, 3e6, 2e7
 
@@ -68,7 +70,7 @@ class Ascending(Engine):
         until = time.monotonic() + seconds
 
         def goes_on(steps: int) -> bool:
-            has_time = steps < _FEWEST_STEPS or time.monotonic() < until
+            has_time = time.monotonic() < until + (_LONGEST_OVERRUN if steps < _FEWEST_STEPS else 0)
             return has_time and steps < _MOST_STEPS and not self.search.should_stop()
 
         while True:
@@ -170,11 +172,14 @@ class ByKinds(Ascending):
         return self._lane_relaxation(narrowed, self._work_per_cell * span, KindPaths)
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:
-        plan, seconds = self.search.plan or self.search.attempt, self.search.seconds_left() / 8
+        plan = self.search.plan or self.search.attempt
         wanted = ideal_starts(narrowed) if plan is None else plan.start
         around = np.clip(wanted, narrowed.release, narrowed.latest)
-        entry = self.ground.gaps.entry
-        return transport_multipliers(narrowed, entry, self.ground.lanes.lanes, around, seconds)
+        lanes = self.ground.lanes.lanes
+        rents = find_rents(narrowed, self.ground.gaps.entry, lanes, around, self.search)
+        worth = worth_of_flights(narrowed, rents)
+        self.ground.prove(rent_bound(worth, rents, lanes))
+        return worth
 
 
 class ByFlights(Ascending):
@@ -212,7 +217,7 @@ class ByFlights(Ascending):
 
 
 class ByCounts(Ascending):
-    """The bound that counts the classes, for one runway with a plan."""
+    """The bound that counts the classes, for one runway with a plan and costly changes."""
 
     first_turn = 0.2
     first_pace = 0.02
@@ -228,7 +233,8 @@ class ByCounts(Ascending):
         """See `Ascending`."""
         problem = self.ground.problem
         is_suited = problem.runways == 1 and problem.size <= MOST_FLIGHTS_COMPARED
-        return is_suited and self.search.plan is not None and super().has_work
+        has_classes = self.ground.gaps.extra.shape[1] > 1
+        return is_suited and has_classes and self.search.plan is not None and super().has_work
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
         if self._relaxation is None:
