@@ -8,7 +8,7 @@ import math
 from itertools import product
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import milp
 
 from runway_mip import Slot, check
 from runway_mip._problem.curves import bands
@@ -34,6 +34,7 @@ class _Tree:
         self.factors = cost_factors(instance)
         self.rank = np.argsort(queue_order(instance))
         self.best = math.inf
+        self.timings = {}
 
     def optimum(self):
         if not self.flights:
@@ -65,7 +66,10 @@ class _Tree:
             yield from self.assignments([*prefix, runway])
 
     def visit(self, runways, arcs, fixed_bands, head):
-        timed = self.time(arcs, fixed_bands)
+        key = frozenset(arcs), frozenset(fixed_bands.items())
+        if key not in self.timings:
+            self.timings[key] = self.time(arcs, fixed_bands)
+        timed = self.timings[key]
         if timed is None or timed[0] >= self.best - 1e-9:
             return
         estimate, starts = timed
@@ -146,5 +150,9 @@ class _Tree:
             rows.append(unit[before] - unit[after])
             limits.append(-gap)
         objective = [0.0] * self.size + self.factors
-        solved = linprog(objective, rows, limits, bounds=ranges + [(0, None)] * self.size)
+        bounds = zip(*ranges, *[(0, math.inf)] * self.size, strict=True)
+        # With no integers this is `linprog`, at a fraction of its overhead.
+        solved = milp(
+            objective, bounds=tuple(bounds), constraints=(np.array(rows), -np.inf, limits)
+        )
         return (solved.fun, solved.x[: self.size]) if solved.status == 0 else None

@@ -20,6 +20,7 @@ def random_instance(
     earliness=None,
     table=None,
     layout=False,
+    whole_times=False,
 ):
     """Draw an instance. What is left as None is drawn too.
 
@@ -34,6 +35,7 @@ def random_instance(
     earliness = rng.random() < 0.7 if earliness is None else earliness
     table = table or rng.choice(["none", "triangle", "triangle", "any", "any", "zeros"])
     tick = rng.choice([1, 1, 0.25, None])
+    tick = 1 if whole_times else tick
 
     def time(least, most):
         value = rng.uniform(least, most)

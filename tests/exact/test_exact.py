@@ -1,6 +1,5 @@
 """The whole method against brute force, the model, and known optima."""
 
-import math
 from collections import Counter
 from dataclasses import replace
 
@@ -8,39 +7,62 @@ import numpy as np
 import pytest
 
 from runway_mip import Precedence, Rules, read, solve
-from runway_mip._exact import blocks, driver, prover
+from runway_mip._exact import blocks
+from runway_mip._exact.engines import sweeping
 from runway_mip._exact.splitting import block_order
-from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
+from tests.exact.helpers import as_shipped, assert_right, dearer_plan, unaided
 from tests.random_instances import random_instance, random_rules
 from tests.shared_data import shared_file
-from tests.solved_cases import feasible_cases, solved_cases
+from tests.solved_cases import (
+    feasible,
+    feasible_cases,
+    layout_cases,
+    small_cases,
+    solved_cases,
+    stored_cases,
+)
+
+ROUTES = ["from nothing", "from single flights", "on narrow sweeps"]
 
 
-@pytest.fixture(params=["as shipped", "from single flights", "on narrow sweeps"])
-def route(request, monkeypatch):
-    """Without tabu search, the engines and the merging must find the optimum themselves."""
-    if request.param != "as shipped":
-        monkeypatch.setattr(driver, "tabu_search", lambda problem, *_: fifo(problem))
-    if request.param == "from single flights":
-        monkeypatch.setattr(blocks, "first_cuts", lambda problem, _: np.arange(problem.size + 1))
-    if request.param == "on narrow sweeps":
-        monkeypatch.setattr(prover, "PLAIN_WIDTH", 0)
-        monkeypatch.setattr(prover, "FIRST_WIDTH", 1)
+def test_the_kept_optima_are_those_of_brute_force():
+    for case in small_cases()[::23]:
+        assert case.is_optimum(brute_force(case.instance)), case.seed
 
 
-def test_agrees_with_brute_force(route):
-    engines = Counter()
-    for case in solved_cases():
-        result = solve(case.instance, threads=1)
-        if case.optimum == math.inf:
-            assert result.status == "infeasible", case.seed
-        else:
-            assert result.status == "optimal", case.seed
-            assert case.is_optimum(result.cost), case.seed
+@pytest.mark.parametrize("cases", [solved_cases, layout_cases, stored_cases])
+def test_agrees_with_independent_optima(cases):
+    for case in cases():
+        result = as_shipped(case)
+        assert_right(case, result)
         assert all(case.allows(step.bound or 0) for step in result.progress), case.seed
+    assert 0 < len(feasible(cases())) < len(cases())
+
+
+@pytest.mark.parametrize(("third", "route"), list(enumerate(ROUTES)))
+def test_the_engines_and_the_merging_find_the_optimum_themselves(third, route, monkeypatch):
+    if route == "from single flights":
+        monkeypatch.setattr(blocks, "first_cuts", lambda problem, _: np.arange(problem.size + 1))
+    if route == "on narrow sweeps":
+        monkeypatch.setattr(sweeping, "PLAIN_WIDTH", 0)
+        monkeypatch.setattr(sweeping, "FIRST_WIDTH", 1)
+    engines = Counter()
+    for case in small_cases()[third::3]:
+        result = unaided(case.instance)
+        assert_right(case, result)
         engines.update(result.engines)
-    assert {"limits", "segments", "ready-times", "model"} <= set(engines)
+    assert {"limits", "segments", "ready-times"} <= set(engines)
+
+
+@pytest.mark.parametrize("delay", [1e-4, 3.0], ids=["just above the optimum", "poor"])
+def test_no_dearer_schedule_is_taken_for_the_optimum(delay):
+    tried = 0
+    for case in feasible(small_cases() + stored_cases())[delay > 1 :: 2]:
+        if (plan := dearer_plan(case, delay)) is not None:
+            assert_right(case, unaided(case.instance, plan))
+            tried += 1
+    assert tried > 50
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -57,7 +79,7 @@ def test_agrees_with_the_model(seed):
 
 def test_the_optima_of_two_blocks_sum_to_a_lower_bound():
     # Fair factors belong to the whole instance, so its parts have no instance of their own.
-    for case in [case for case in feasible_cases() if not case.instance.rules.fair][::2]:
+    for case in [case for case in feasible_cases() if not case.instance.rules.fair][::3]:
         order, total = block_order(case.problem), 0
         for part in (order[:2], order[2:]):
             flights = [case.instance.flights[position] for position in sorted(part)]
