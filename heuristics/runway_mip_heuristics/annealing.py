@@ -13,8 +13,10 @@ from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
 from runway_mip_heuristics.timetable import Timetable, is_overdue, reject
 
 # The first temperature, in units of what it costs a usual flight to lose one place.
-_HEAT = (0.8, 3.0)
-_HOTTEST_OVER_COLDEST = 30
+_HEAT = (0.4, 2.0)
+# The runs of like flights have set when it is cool, so a small share of the moves goes on to cold.
+_COOL, _COLD = 0.12, 0.012
+_QUENCH = 0.15
 
 
 class _Cooling(NamedTuple):
@@ -37,11 +39,12 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
         # The way to a feasible order may lead over other misses, so it takes a heat to match.
         if is_overdue(problem, slots) and search.vary(0.5, 2.0) > 1:
             rate = table.overdue_rate / _HEAT[1]
-        cooling = _Cooling(
-            hottest=search.vary(*_HEAT) * rate * table.typical,
-            decay=math.log(_HOTTEST_OVER_COLDEST) / search.affordable(moves),
-        )
-        search.run(partial(_iterate, problem, table, stretch, cooling), moves)
+        heat, moves = search.vary(*_HEAT), search.affordable(moves)
+        quench = int(_QUENCH * moves)
+        for hottest, coldest, count in ((heat, _COOL, moves - quench), (_COOL, _COLD, quench)):
+            decay = math.log(hottest / coldest) / max(1, count)
+            cooling = _Cooling(hottest * rate * table.typical, decay)
+            search.run(partial(_iterate, problem, table, stretch, cooling), count)
     return search.finish()
 
 

@@ -15,7 +15,7 @@ from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.first_orders import first_orders
 from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best
+from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best, sample_the_peaks
 from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from runway_mip_heuristics.timing import time_order
 
@@ -23,6 +23,10 @@ _BREADTHS = (1, 3, 8)
 _FIRST_MOVES_PER_FLIGHT = 16
 # After a round that saves less than this share of the cost, rounds are twice as long.
 _SLOW_PROGRESS = 0.01
+# From here on, splicing many searches finds more than one long search does.
+_AMPLE_MOVES_PER_FLIGHT = 256
+_LATER_GROWTH = 1.05
+_MOST_NARROW_MOVES_PER_FLIGHT = 32
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
 _LEAST_SHARE = 0.1
 # Moves that reach so many places further take as long again as the shortest.
@@ -83,11 +87,17 @@ class LocalSearch:
                     self._report(table)
                 by_merges.note(cost, total_cost(table.current), regrouping.work - by_merges.work)
                 continue
-            work = 0
-            for stretch in cover_the_day(problem, table, next(breadths), self._generator):
+            work, breadth = 0, next(breadths)
+            # A narrow stretch has few ways to go, and is soon searched out.
+            each = min(moves_per_flight, breadth**2 * _MOST_NARROW_MOVES_PER_FLIGHT)
+            stretches = cover_the_day(problem, table, breadth, self._generator)
+            if moves_per_flight >= _AMPLE_MOVES_PER_FLIGHT and breadth == _BREADTHS[-1]:
+                peaks = sample_the_peaks(problem, table, self._generator)
+                stretches = itertools.chain(peaks, stretches)
+            for stretch in stretches:
                 if self._should_stop() or fruitless > _patience(problem.size):
                     return
-                moves = moves_per_flight * (stretch.movable.end - stretch.movable.first)
+                moves = each * (stretch.movable.end - stretch.movable.first)
                 yield table, stretch, moves
                 work += moves * (2 + stretch.farthest // _PLACES_PER_MOVE)
                 fruitless += moves
@@ -96,7 +106,8 @@ class LocalSearch:
                     self._report(table)
             by_moves.note(cost, total_cost(table.current), work)
             if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
-                moves_per_flight *= 2
+                growth = 2 if moves_per_flight < _AMPLE_MOVES_PER_FLIGHT else _LATER_GROWTH
+                moves_per_flight = int(moves_per_flight * growth)
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:
         """Make up to so many iterations, in slices that are brief enough to heed the clock.

@@ -13,16 +13,20 @@ from runway_mip_heuristics.merging import merge, new_labels
 from runway_mip_heuristics.queues import deal, new_queues
 from runway_mip_heuristics.reassigning import reassign
 from runway_mip_heuristics.retiming import PULL_PLACES, settle
+from runway_mip_heuristics.splicing import splice
 from runway_mip_heuristics.stretches import longest_wait
 from runway_mip_heuristics.timetable import Span, Timetable, restore, total_cost
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
 _EFFORTS = ((24, 3), (108, 6), (384, 8), (1536, 16))
+# A merge tries few early starts, so where those matter a wider band only takes time from the moves.
+_EFFORTS_WITH_EARLINESS = 2
 # A round that saves less than this share of the cost calls for more effort.
 _SLOW_PROGRESS = 0.01
 _NO_PROGRESS = 1e-4
 _WIDEST_STRETCH = 1024
 _MOST_REASSIGNED = 96
+_CHOICES = ["flight", "runway"]
 _MOST_READY_TIMES = 256
 _LABELS_PER_SLICE = 30_000
 # Work is counted in short moves, and not in seconds, so that a run can be repeated.
@@ -83,11 +87,12 @@ class Regrouping:
     def _plan_rounds(self) -> Iterator[_Round]:
         """Yield ever more thorough rounds, and then a random mix."""
         generator = self._generator
+        efforts = _EFFORTS[:_EFFORTS_WITH_EARLINESS] if self._table.has_earliness else _EFFORTS
         for turn in itertools.count():
-            if turn < len(_EFFORTS):
-                how, memory = _Round(*_EFFORTS[turn]), 0.0
+            if turn < len(efforts):
+                how, memory = _Round(*efforts[turn]), 0.0
             else:
-                effort = _EFFORTS[generator.integers(len(_EFFORTS))]
+                effort = efforts[generator.integers(len(efforts))]
                 how = _Round(*effort, one_runway=generator.random() < 0.3)
                 memory = generator.random() ** 2
             yield how
@@ -120,8 +125,13 @@ class Regrouping:
                 break
         if cost < target - TIE * total_cost(kept[span.first : span.end]):
             return True
+        changed = np.flatnonzero(table.current[_CHOICES] != kept[_CHOICES])
+        fresh = table.current.copy()
         restore(table, kept, rest)
-        return False
+        if len(changed) == 0:
+            return False
+        first, end = max(0, changed[0] - PULL_PLACES), min(rest.end, changed[-1] + PULL_PLACES)
+        return splice(self._problem, table, fresh[first:end], Span(int(first), int(end)))
 
     def _regroup(self, span: Span, how: _Round) -> bool:
         """Merge and reassign once, and return whether that gains."""

@@ -14,6 +14,7 @@ from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import BEGINS, NO_SHIFT_LIMIT, RATE, Floats, Problem
 from runway_mip._problem.tolerances import TIE
 from runway_mip_heuristics.retiming import settle
+from runway_mip_heuristics.splicing import splice
 from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, restore, total_cost
 
 # The places on each side of a stretch whose starts follow its moves.
@@ -23,7 +24,11 @@ _LONGEST_WAIT = 128
 _FEW_FLIGHTS = 24
 # In units of what it costs a usual flight to lose one place. It is drawn on a logarithmic scale,
 # since a fixed one would shut out some good moves for ever.
-_LEAST_LEEWAY, _MOST_LEEWAY = 0.1, 2.5
+_LEAST_LEEWAY, _MOST_LEEWAY = 0.35, 1.0
+# The cost is summed over so many places to find its peaks, and a stretch there spans a busy period.
+_PEAK_PLACES = 24
+_PEAK_BREADTH = 2.4
+_PEAK_VISITS = 3
 
 
 class Stretch(NamedTuple):
@@ -71,18 +76,51 @@ def cover_the_day(
     first = end = 0
     while end < problem.size:
         farthest = _farthest_move(problem, table, first)
-        width = int(breadth * (8 + farthest) * generator.uniform(0.7, 1.3))
+        width = _width(breadth, farthest, generator)
         end = min(problem.size, first + width)
         if table.current["cost"][first:end].any():
             yield _open(problem, table, Span(max(0, end - width), end), farthest, generator)
         first += 2 * width // 3
 
 
+def sample_the_peaks(
+    problem: Problem, table: Timetable, generator: np.random.Generator
+) -> Iterator[Stretch]:
+    """Yield stretches around the dearest parts of the day, where the good orders are hard to find.
+
+    Together they are a few times as long as the day.
+    """
+    cost = np.convolve(table.current["cost"], np.ones(_PEAK_PLACES))
+    weight = cost[_PEAK_PLACES // 2 :][: problem.size] ** 2
+    places_left = _PEAK_VISITS * problem.size
+    for centre in generator.choice(problem.size, places_left, p=weight / weight.sum()):
+        farthest = _farthest_move(problem, table, max(0, int(centre) - _PEAK_PLACES))
+        width = min(problem.size, _width(_PEAK_BREADTH, farthest, generator))
+        first = int(np.clip(centre - width // 2, 0, problem.size - width))
+        yield _open(problem, table, Span(first, first + width), farthest, generator)
+        places_left -= width
+        if places_left <= 0:
+            return
+
+
+def _width(breadth: float, farthest: int, generator: np.random.Generator) -> int:
+    return int(breadth * (8 + farthest) * generator.uniform(0.7, 1.3))
+
+
 def keep_best(problem: Problem, table: Timetable, stretch: Stretch) -> bool:
     """Carry the stretch's best through the rest of the day, and return whether the day gains.
 
-    If the day would lose, the stretch goes back to how it began.
+    The best is made up part by part, from where the search began, was cheapest and ended.
     """
+    last = table.current[stretch.scope.first : stretch.scope.end].copy()
+    has_gained = _carry_through(problem, table, stretch)
+    for other in (last, stretch.original) if has_gained else (last,):
+        has_gained |= splice(problem, table, other, stretch.scope)
+    return has_gained
+
+
+def _carry_through(problem: Problem, table: Timetable, stretch: Stretch) -> bool:
+    """Adopt the stretch's cheapest slots, or its original ones if the day would lose."""
     restore(table, stretch.best, stretch.scope)
     onwards = Span(stretch.scope.first, min(problem.size, stretch.scope.end + 1))
     gain = total_cost(stretch.original) - total_cost(stretch.best)

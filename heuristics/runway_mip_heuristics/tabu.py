@@ -14,7 +14,10 @@ from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
 from runway_mip_heuristics.timetable import Timetable, reject
 
 # For each flight of the stretch. With few candidates the search roams; with many it digs.
-_CANDIDATES = (0.4, 2.5)
+# So it begins with few, and ends with many.
+_CANDIDATES = (0.4, 1.2)
+_LAST_CANDIDATES = 4.0
+_PHASES = 4
 _LONGEST_TENURE = 0.25
 # Moves that change no cost are always at hand, and would keep the search from ever climbing out
 # of a local optimum. So only one iteration in so many may take them.
@@ -47,9 +50,10 @@ def tabu_search(problem: Problem, control: Control, initial: Plan | None = None)
     search = LocalSearch(problem, control, initial)
     for table, stretch, moves in search.stretches():
         width = stretch.movable.end - stretch.movable.first
-        candidates = 2 + int(search.vary(*_CANDIDATES) * width)
-        memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates, np.array([moves]))
-        search.run(partial(_iterate, problem, table, stretch, memory), moves, candidates)
+        for share in np.geomspace(search.vary(*_CANDIDATES), _LAST_CANDIDATES, _PHASES):
+            candidates, each = 2 + int(share * width), moves // _PHASES
+            memory = _Memory(np.zeros(problem.size, dtype=np.int64), candidates, np.array([each]))
+            search.run(partial(_iterate, problem, table, stretch, memory), each, candidates)
     return search.finish()
 
 
