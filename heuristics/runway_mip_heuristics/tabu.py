@@ -15,7 +15,7 @@ from runway_mip_heuristics.timetable import Timetable, reject
 
 # For each flight of the stretch. With few candidates the search roams; with many it digs.
 # So it begins with few, and ends with many.
-_CANDIDATES = (0.4, 1.2)
+_CANDIDATES = (0.15, 1.0)
 _LAST_CANDIDATES = 4.0
 _PHASES = 4
 _LONGEST_TENURE = 0.25
