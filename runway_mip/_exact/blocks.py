@@ -105,14 +105,13 @@ class Blocks:
         flights = np.arange(block.first, block.end)
         search = self._scope.child(restrict(self._problem, flights))
         search.prove(block.bound)
+        plan = Plan(self._plan.runway[flights], self._plan.start[flights])
+        if not search.offer(plan):
+            search.offer_retimed(plan)
         if (whole := self._search.plan) is not None:
             search.offer(
                 Plan(whole.runway[self._order[flights]], whole.start[self._order[flights]])
             )
-        plan = Plan(self._plan.runway[flights], self._plan.start[flights])
-        if not is_feasible(search.problem, plan):
-            search.offer_retimed(plan)
-        search.offer(plan)
         block.prover = Prover(search)
         self.note(block, "limits")
 

@@ -12,7 +12,7 @@ from runway_mip_heuristics.tabu import tabu_search
 # The first plan only has to show where the traffic is dense.
 _SEED_SECONDS_PER_FLIGHT = 1.2e-4
 # Most proofs are done by then, and a second thread would only have made them wait for the GIL.
-_SECOND_THREAD_AFTER = 0.25
+_SECOND_THREAD_AFTER = 0.15
 
 
 def solve_exactly(search: Search) -> None:

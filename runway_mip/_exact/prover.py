@@ -55,15 +55,16 @@ class Prover:
         sweeping = Sweeping(ground)
         self._cheap = cheap = ByKinds(ground)
         counts = ByCounts(ground)
-        bounds = [cheap, ByFlights(cheap, counts), counts]
+        self._strong = ByFlights(cheap, counts)
+        bounds = [cheap, self._strong, counts]
         modelling = Modelling(ground, lambda: sweeping.falls_short)
         engines = [Fitting(ground), sweeping, *bounds, Improving(ground), modelling]
         self.accounts = [Account(engine) for engine in engines]
 
     @property
     def has_settled(self) -> bool:
-        """Whether the cheap bound has converged, by when the plan is seldom far from the best."""
-        return self._cheap.has_converged
+        """Whether the bound has converged, by when the plan is seldom far from the best."""
+        return (self._strong if self._strong.volume else self._cheap).has_converged
 
     @property
     def multipliers(self) -> Floats | None:

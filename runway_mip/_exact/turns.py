@@ -10,7 +10,7 @@ from runway_mip._exact.blocks import Block, Blocks
 from runway_mip._exact.prover import Account
 
 # Putting the blocks together may take one part in so many of the time.
-_ASSEMBLY_SHARE = 10
+_ASSEMBLY_SHARE = 25
 
 
 class Turns:

@@ -65,6 +65,10 @@ class Ascending(Engine):
         """Its own, which may have to rise for a while before it is the block's."""
         return (self.search.bound or 0.0) if self.volume is None else max(0.0, self.volume.bound)
 
+    def retire(self) -> None:
+        """Take no more turns."""
+        self._converged_for = 0.0
+
     def take_turn(self, seconds: float) -> None:
         """Ascend and narrow in turn."""
         until = time.monotonic() + seconds
@@ -159,17 +163,17 @@ class ByKinds(Ascending):
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
-        gaps = ground.gaps
         # What a grid rounds off adds up along a queue, so a long one starts on a fine grid.
         self._effort = max(_FIRST_EFFORT, _FIRST_EFFORT * (ground.problem.size / 200) ** 2)
-        # The grid merges durations that fall in one cell, so a few dozen kinds stand for any more.
-        holds = min(len(np.unique(gaps.hold)), 4 * COARSEST)
-        kinds = max(holds, len(np.unique(gaps.trail * gaps.serves.shape[1] + gaps.entry)))
-        self._work_per_cell = len(ground.lanes.lanes) * kinds * (gaps.serves.shape[1] + 3)
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
-        span = narrowed.latest.max() - narrowed.release.min()
-        return self._lane_relaxation(narrowed, self._work_per_cell * span, KindPaths)
+        gaps, span = self.ground.gaps, narrowed.latest.max() - narrowed.release.min()
+        entries = gaps.serves.shape[1]
+        # The grid merges durations that fall in one cell, so a few dozen kinds stand for any more.
+        holds = min(len(np.unique(gaps.hold)), 4 * COARSEST)
+        kinds = max(holds, len(np.unique(gaps.trail * entries + gaps.entry)))
+        work = len(self.ground.lanes.lanes) * kinds * (entries + 3) * span
+        return self._lane_relaxation(narrowed, work, KindPaths)
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:
         plan = self.search.plan or self.search.attempt
@@ -183,33 +187,53 @@ class ByKinds(Ascending):
 
 
 class ByFlights(Ascending):
-    """The bound without repeats, which takes over the multipliers of the cheap one."""
-
-    first_turn = 0.02
+    """The bound without repeats, which takes over from the cheap one."""
 
     def __init__(self, cheap: ByKinds, counts: "ByCounts") -> None:
         super().__init__(cheap.ground)
         self._cheap, self._counts = cheap, counts
         self._effort = _LAST_EFFORT
+        self._work_at = (-1, 0.0)
+        self.first_turn = cheap.first_turn
 
     @property
     def has_work(self) -> bool:
-        """See `Ascending`. It waits for the cheap bound to converge, and for counts that lead."""
-        is_short = self.ground.problem.size <= MOST_FLIGHTS_COMPARED
-        is_ready = self._cheap.has_converged and self._cheap.volume is not None
-        reached = (self if self.volume else self._cheap).bound
-        is_led = self._counts.volume and self._counts.has_work and self._counts.bound > reached
-        return is_short and is_ready and not is_led and super().has_work
+        """See `Ascending`. It waits for narrow enough limits, and for counts that are ahead."""
+        cheap, counts = self._cheap, self._counts
+        if cheap.volume is None or self.ground.problem.size > MOST_FLIGHTS_COMPARED:
+            return False
+        if (
+            counts.volume
+            and counts.has_work
+            and counts.bound > (self if self.volume else cheap).bound
+        ):
+            return False
+        effort = self._work() / cheap.cell_width
+        # On a much coarser grid it would lose more than barring repeats can gain.
+        affordable = 4 * _LAST_EFFORT if cheap.has_converged else _LAST_EFFORT / 10
+        return (self.volume is not None or effort <= affordable) and super().has_work
+
+    def ascend(self, goes_on: Callable[[int], bool]) -> None:
+        """See `Ascending`. Once it is ahead, the cheap bound has nothing more to give."""
+        super().ascend(goes_on)
+        if self.volume is not None and self.bound > self._cheap.bound:
+            self._cheap.retire()
+
+    def _work(self) -> float:
+        narrowed, version = self.ground.narrowed, self.ground.version
+        if self._work_at[0] != version:
+            ends = np.searchsorted(np.sort(narrowed.release), narrowed.latest, side="right")
+            rivals = ends - np.searchsorted(np.sort(narrowed.latest), narrowed.release)
+            # A follower costs a small share of a table entry, since a stride is done at once.
+            work = float((narrowed.latest - narrowed.release) @ (6 + rivals / 8))
+            self._work_at = version, work * len(self.ground.lanes.lanes)
+        return self._work_at[1]
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
-        ends = np.searchsorted(np.sort(narrowed.release), narrowed.latest, side="right")
-        rivals = ends - np.searchsorted(np.sort(narrowed.latest), narrowed.release)
-        # A follower costs a small share of a table entry, since a whole stride is done at once.
-        work = float((narrowed.latest - narrowed.release) @ (6 + rivals / 8)) * len(
-            self.ground.lanes.lanes
-        )
         goes_first = fixed_orders(self.ground.problem, narrowed)
-        return self._lane_relaxation(narrowed, work, lambda grid: FlightPaths(grid, goes_first))
+        return self._lane_relaxation(
+            narrowed, self._work(), lambda grid: FlightPaths(grid, goes_first)
+        )
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:
         assert self._cheap.volume is not None

@@ -24,7 +24,7 @@ from runway_mip._exact.programme.sweep import (
 from runway_mip._exact.programme.tables import Tables
 from runway_mip._exact.programme.together import has_sequence
 from runway_mip._exact.programme.waits import Waits, find_waits, interval_waits, no_waits
-from runway_mip._problem.tolerances import CLOSED_GAP
+from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 
 # The first sweep is quicker than working out a bound for it, and gives up rather than drop labels.
 PLAIN_WIDTH = 400
@@ -39,6 +39,8 @@ class Sweeping(Engine):
     """Each turn is one sweep, wider than the last unless the time that is left forbids it."""
 
     first_turn = 0.002
+    # It may gain nothing for several turns, and then end the proof in one.
+    hope = 0.25
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
@@ -49,7 +51,9 @@ class Sweeping(Engine):
         # The version of the ground on which each programme had no more to give.
         self._spent_at: dict[Programme, int] = {}
         is_too_long = problem.size > MOST_FLIGHTS_COMPARED and not problem.has_order_rules
-        self._programmes = [] if is_too_long or not has_sequence(problem) else self._suitable()
+        is_spaced = gaps.hold.min() > TOLERANCE and not len(gaps.across)
+        is_possible = not is_too_long and (is_spaced or has_sequence(problem))
+        self._programmes = self._suitable() if is_possible else []
 
     @property
     def has_work(self) -> bool:
