@@ -9,6 +9,7 @@ from runway_mip._exact.bound.grid import choose_axis, lay_grids
 from runway_mip._exact.bound.kind_paths import KindPaths
 from runway_mip._exact.bound.rents import Rents, worth_of_flights
 from runway_mip._exact.bound.transport import rehearse_transport
+from runway_mip._exact.engines.branching import Branching
 from runway_mip._exact.engines.sweeping import Sweeping
 from runway_mip._exact.ground import Ground
 from runway_mip._progress.search import Options, Search
@@ -43,3 +44,4 @@ def rehearse(problem: Problem) -> None:
     """Compile every engine, or load it from disk."""
     rehearse_programmes(problem)
     rehearse_bounds(problem)
+    Branching(Ground(Search(problem, Options()))).take_turn(0.0)

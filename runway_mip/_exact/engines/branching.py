@@ -1,0 +1,79 @@
+"""Branch and bound, as an engine. It needs neither a tick nor a sequence."""
+
+import math
+import time
+
+from runway_mip._arrays.problem import Plan, Problem
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.ground import Ground
+from runway_mip._exact.tree.descent import Tree, descend, plant
+from runway_mip._exact.tree.runways import MOST_FLIGHTS
+from runway_mip._problem.tolerances import CLOSED_GAP
+
+_NODES_AT_ONCE = 100
+# The tree grows so fast with the limits that it begins again once they shrink to this share.
+_WORTH_A_RESTART = 0.85
+# A tree aims to raise the bound by this share of the cost to beat.
+_RISE = 0.1
+
+
+class Branching(Engine):
+    """Each turn takes the search up where the last left it.
+
+    A depth-first search proves little until it ends. So each tree looks only for the schedules
+    below an aim, and the next aims higher. The last tree takes most of the time.
+    """
+
+    name = "branching"
+    first_turn = 0.01
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self._tree: Tree | None = None
+        self._aim = self._searched_to = self._width = 0.0
+        # The least bound of the nodes that could not be split.
+        self._floor = math.inf
+
+    @property
+    def has_work(self) -> bool:
+        """Whether the block is small, and no tree has yet covered all below the cost to beat."""
+        return self.ground.problem.size <= MOST_FLIGHTS and self._searched_to < self.ground.cutoff
+
+    def take_turn(self, seconds: float) -> None:
+        """Search for so long."""
+        ground, until = self.ground, time.monotonic() + seconds
+        while True:
+            tree = self._current_tree()
+            if descend(tree, min(self._aim, ground.cutoff), _NODES_AT_ONCE):
+                self._take_leaf(tree)
+            ground.prove(float(tree.bounds[: tree.open[0]].min(initial=self._floor)), self._aim)
+            if not tree.open[0]:
+                self._tree, self._searched_to = None, self._aim
+            if not self.has_work or time.monotonic() >= until or self.search.should_stop():
+                return
+
+    def _current_tree(self) -> Tree:
+        """Return the tree, or a new one if other engines have left it behind."""
+        ground, narrowed = self.ground, self.ground.narrowed
+        proven = max(self.search.bound or 0.0, self._searched_to)
+        is_behind = proven >= self._aim or _width(narrowed) < _WORTH_A_RESTART * self._width
+        if self._tree is None or is_behind:
+            self._tree = plant(ground.problem, narrowed, ground.pieces, ground.resolution)
+            self._aim = proven + _RISE * self.search.cost
+            self._width, self._floor = _width(narrowed), math.inf
+        return self._tree
+
+    def _take_leaf(self, tree: Tree) -> None:
+        depth, search = tree.open[0], self.search
+        bound = float(tree.bounds[depth])
+        self._floor = min(self._floor, bound)
+        runway = tree.seating.runway.clip(0, search.problem.runways - 1)
+        plan = Plan(runway, tree.stack.start[depth, :-1])
+        # The node's own starts may bend a rule by a tolerance, so they are the second choice.
+        search.offer_retimed(plan)
+        if search.cost > bound * (1 + CLOSED_GAP / 4):
+            search.offer(plan)
+
+
+def _width(narrowed: Problem) -> float:
+    return max(0.0, float((narrowed.latest - narrowed.release).sum()))

@@ -1,0 +1,68 @@
+"""A node of the tree: what is known of the difference between each two starts.
+
+The last row and column stand for time 0, so a flight's limits are differences too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.compiled import step
+from runway_mip._arrays.problem import Floats
+
+
+class Node(NamedTuple):
+    """Its schedules have `least[i, j] <= start[j] - start[i] < barred[i, j]`.
+
+    Attributes
+    ----------
+    least
+        Holds all that follows from its entries along any chain.
+    start, force
+        The cheapest starts within `least`, and how hard i then pushes j. Before the node is
+        timed, they are its parent's.
+    """
+
+    least: Floats
+    barred: Floats
+    force: Floats
+    start: Floats
+
+
+def empty_nodes(count: int, flights: int) -> Node:
+    """Return a stack of nodes, of which the first knows nothing."""
+    side = flights + 1
+    least, barred, force = np.empty((3, count, side, side))
+    least[0], barred[0], force[0] = -np.inf, np.inf, 0.0
+    np.fill_diagonal(least[0], 0.0)
+    return Node(least, barred, force, np.zeros((count, side)))
+
+
+@step
+def node_at(stack: Node, depth: int) -> Node:
+    """Return a view of one node. Only a step may call this, as the view is not counted."""
+    return Node(stack.least[depth], stack.barred[depth], stack.force[depth], stack.start[depth])
+
+
+@step
+def copy_node(node: Node, copy: Node) -> None:
+    """Overwrite the copy."""
+    for row in range(len(node.start)):
+        copy.start[row] = node.start[row]
+        for column in range(len(node.start)):
+            copy.least[row, column] = node.least[row, column]
+            copy.barred[row, column] = node.barred[row, column]
+            copy.force[row, column] = node.force[row, column]
+
+
+@step
+def require(least: Floats, before: int, after: int, gap: float) -> None:
+    """Hold one start so far behind another, or as far as there is room, which is a relaxation."""
+    gap = min(gap, -least[after, before])
+    for row in range(len(least)):
+        reach = least[row, before] + gap
+        if reach > least[row, after] and row != after:
+            for column in range(len(least)):
+                least[row, column] = max(least[row, column], reach + least[after, column])
+            # Rounding must not build up around a ring.
+            least[row, row] = 0.0
