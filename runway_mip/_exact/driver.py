@@ -35,13 +35,16 @@ def solve_exactly(search: Search) -> None:
 
 def _work(turns: Turns, threads: int) -> None:
     is_done = threading.Event()
+
+    def join_later() -> None:
+        if not is_done.wait(_SECOND_THREAD_AFTER):
+            turns.work()
+
     with ThreadPoolExecutor(1, thread_name_prefix="exact") as pool:
-        second = threads > 1 and pool.submit(
-            lambda: is_done.wait(_SECOND_THREAD_AFTER) or turns.work()
-        )
+        second = pool.submit(join_later) if threads > 1 else None
         try:
             turns.work()
         finally:
             is_done.set()
-    if second:
+    if second is not None:
         second.result()

@@ -80,13 +80,14 @@ def fit_together(problem: Problem, plan: Plan, edges: Ints) -> tuple[Plan, Ints]
     blocks, runway, alike = block_of.tolist(), plan.runway.copy(), alike_runways(problem).tolist()
     rivals: dict[int, list[int]] = defaultdict(list)
     earlier, later, clash_on = _too_close(problem, plan.start, block_of)
-    for pair, flight in enumerate(later.tolist()):
-        rivals[blocks[flight]].append(pair)
+    for index, flight in enumerate(later.tolist()):
+        rivals[blocks[flight]].append(index)
     clashes = _order_clashes(problem, plan.start, edges, block_of)
+    relations = _relations(problem)
     for block, pairs in sorted(rivals.items()):
         flights = slice(edges[block], edges[block + 1])
         held = runway[earlier[pairs]]
-        pair, new = np.nonzero(clash_on[np.array(pairs)[:, None], _relations(problem)[held]])
+        pair, new = np.nonzero(clash_on[np.array(pairs)[:, None], relations[held]])
         taken = set(zip(runway[later[pairs]][pair].tolist(), new.tolist(), strict=True))
         renumbered = _renumber(runway[flights].tolist(), taken, alike)
         if renumbered is None:

@@ -48,7 +48,7 @@ def find_prices(runs: Runs, multipliers: Floats, prices: Prices) -> None:
     prices.price.fill(np.inf)
     lowered = runs._replace(value=runs.value - multipliers[runs.flight])
     # Each halving lists its runs after those of the range that it halves.
-    listed = np.empty(len(runs.flight) * (2 + len(prices.price).bit_length()), dtype=np.int32)
+    listed = np.empty(len(runs.flight) * (2 + len(prices.price).bit_length()), dtype=np.int64)
     _halve(lowered, prices, listed, np.empty((_DEEPEST, 4), dtype=np.int64))
 
 

@@ -102,8 +102,8 @@ def lay_grids(
 
 
 def _find_kinds(members: Bools, entry: Ints, steps: Floats) -> Kinds:
-    kind, rows = distinct_rows(np.column_stack([entry, steps])[members])
-    rows = rows.astype(np.int64)
+    kind, distinct = distinct_rows(np.column_stack([entry, steps])[members])
+    rows = distinct.astype(np.int64)
     order = np.arange(len(rows))
     at_once = rows[:, 1 + rows[:, 0]] == 0
     if at_once.any():

@@ -79,7 +79,7 @@ def _linked_lanes(problem: Problem, gaps: Gaps) -> Lanes | None:
 
 
 def _own_streams(gaps: Gaps) -> Ints:
-    return np.indices(gaps.serves.shape)[0]
+    return np.asarray(np.indices(gaps.serves.shape)[0])
 
 
 def _cliques(link: Ints, smallest: int = 2) -> list[list[int]]:
@@ -97,13 +97,14 @@ def _least_spacing(problem: Problem, gaps: Gaps, runways: list[int]) -> Floats:
     """Return `[flight, entry]`: the least spacing on or between any of these linked runways."""
     links = np.setdiff1d(problem.link[np.ix_(runways, runways)], [INDEPENDENT])
     across = gaps.across[links].min(axis=0, initial=np.inf)
-    return np.minimum(gaps.to_entries, across[gaps.trail])
+    return np.asarray(np.minimum(gaps.to_entries, across[gaps.trail]))
 
 
 def _describe(problem: Problem, gaps: Gaps, stream: Ints) -> Lanes:
     numbers: dict[bytes, int] = {}
     lanes: list[Lane] = []
-    lane_of, renumbered = [], np.full_like(stream, NO_STREAM)
+    lane_of: list[int] = []
+    renumbered = np.full_like(stream, NO_STREAM)
     for number, old in enumerate(np.unique(stream[gaps.serves])):
         cells = (stream == old) & gaps.serves
         renumbered[cells] = number

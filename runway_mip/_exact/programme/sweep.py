@@ -157,7 +157,7 @@ class Sweep:
             return labels[state.argsort(kind="stable")]
         promise = np.full(layer.sizes[0], np.inf)
         np.minimum.at(promise, state, layer.values[labels, SCORE])
-        return labels[np.lexsort((state, promise[state]))]
+        return labels.take(np.lexsort((state, promise[state])))
 
     def _drop(self, layer: Layer, labels: Ints) -> None:
         self._dropped_floor = min(self._dropped_floor, layer.values[labels, FLOOR].min())

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import Floats, Ints
@@ -29,7 +30,7 @@ class Forward(NamedTuple):
     A label is a start in the slot that is cheaper, with all before it, than any earlier one.
     """
 
-    labels: Ints
+    labels: NDArray[np.void]
     span: Ints
     cursor: Ints
 
@@ -193,7 +194,7 @@ def _keep_ahead(backward: Backward, window: Ints, used: int, first: int, last: i
 
 
 @kernel
-def count_visits(labels: Ints, label: int, whose: Ints, visits: Floats) -> None:
+def count_visits(labels: NDArray[np.void], label: int, whose: Ints, visits: Floats) -> None:
     """Count how often each flight appears on the path that ends with the label."""
     while label != NO_LABEL:
         visits[whose[labels[label]["priced_at"]]] += 1
