@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from runway_mip._arrays.problem import Floats
 from runway_mip._exact.engines.ascending import ByCounts, ByFlights, ByKinds
+from runway_mip._exact.engines.branching import Branching
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.engines.fitting import Fitting
 from runway_mip._exact.engines.improving import Improving
@@ -58,7 +59,8 @@ class Prover:
         self._strong = ByFlights(cheap, counts)
         bounds = [cheap, self._strong, counts]
         modelling = Modelling(ground, lambda: sweeping.falls_short)
-        engines = [Fitting(ground), sweeping, *bounds, Improving(ground), modelling]
+        fallbacks = [Branching(ground), modelling]
+        engines = [Fitting(ground), sweeping, *bounds, Improving(ground), *fallbacks]
         self.accounts = [Account(engine) for engine in engines]
 
     @property

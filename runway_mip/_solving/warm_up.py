@@ -26,22 +26,23 @@ def warm_up(method: str) -> None:
     """Run each kernel that the method may need on a tiny instance, once in each process."""
     # `mip` explains an infeasible instance with the engines of `exact`.
     proves = method in ("exact", "mip")
-    with _on_first_compile(_give_notice):
-        with ExitStack() as meanwhile:
-            if proves and usable_cores() > 1:
-                start = functools.partial(meanwhile.enter_context, _compiling_engines())
-                meanwhile.enter_context(_on_first_compile(start))
-            for heuristic in ("tabu", "anneal") if proves else (method,):
-                METHODS[heuristic](Search(_tiny_problem(), Options(iterations=10)))
+    with _on_first_compile(_give_notice), ExitStack() as meanwhile:
+        if proves and usable_cores() > 1:
+            start = functools.partial(meanwhile.enter_context, _compiling_engines())
+            meanwhile.enter_context(_on_first_compile(start))
+        for heuristic in ("tabu", "anneal") if proves else (method,):
+            METHODS[heuristic](Search(_tiny_problem(), Options(iterations=10)))
         if proves:
-            warm_up_engines()
+            # The second core began at the other end, so each finds the rest cached.
+            warm_up_engines(backwards=True)
 
 
-def warm_up_engines() -> None:
+def warm_up_engines(*, backwards: bool = False) -> None:
     """Compile or load the engines of `exact`."""
-    from runway_mip._exact.rehearsal import rehearse
+    from runway_mip._exact.rehearsal import REHEARSALS
 
-    rehearse(_tiny_problem())
+    for rehearse in reversed(REHEARSALS) if backwards else REHEARSALS:
+        rehearse(_tiny_problem())
 
 
 def _tiny_problem() -> Problem:
@@ -52,7 +53,7 @@ def _tiny_problem() -> Problem:
 @functools.cache
 def _give_notice() -> None:
     when = " on the first run only" if can_keep_kernels() else ""
-    _LOG.warning("Compiling the solver, which takes up to 30 s%s.", when)
+    _LOG.warning("Compiling the solver, which takes up to a minute%s.", when)
 
 
 @contextmanager
@@ -64,9 +65,9 @@ def _compiling_engines() -> Iterator[None]:
         with suppress(OSError):
             command = [sys.executable, "-c", code, *map(str, sys.path)]
             if can_keep_kernels():
-                until_it_ends.enter_context(
-                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-                )
+                helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                until_it_ends.enter_context(helper)
+                until_it_ends.callback(helper.kill)
         yield
 
 

@@ -63,7 +63,10 @@ class LaneRelaxation:
 
     def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return the bound, and a subgradient."""
-        bound, subgradient = float(self._paid(multipliers).sum()), np.where(self._is_left_off, 0.0, 1.0)
+        bound, subgradient = (
+            float(self._paid(multipliers).sum()),
+            np.where(self._is_left_off, 0.0, 1.0),
+        )
         for index, (lane, paths) in enumerate(zip(self._lanes.lanes, self._paths, strict=True)):
             self._costs[index], visits = paths.shortest(multipliers)
             bound += lane.streams * self._costs.item(index)
