@@ -16,7 +16,7 @@ from runway_mip._cli.solving import (
     policy_from,
     refuse_given,
 )
-from runway_mip._files.formats.schedules import result_to_json
+from runway_mip._files.formats.schedules import move_rows, result_to_json
 from runway_mip._files.text.json_text import json_text
 from runway_mip._files.text.output import whole_file
 from runway_mip._problem.errors import as_count, as_number
@@ -29,7 +29,6 @@ from runway_mip._replanning.step import freeze_time
 from runway_mip._reports.counter import step_counter
 from runway_mip._reports.figures import fifo_verdict, has_queue
 from runway_mip._reports.live import live_progress
-from runway_mip._reports.moves import move_rows
 from runway_mip._solving.result import Interrupted, Result
 from runway_mip._solving.solve import solve
 

@@ -18,7 +18,7 @@ from runway_mip._cli.solving import (
     refuse_given,
 )
 from runway_mip._cli.verify import prepare_certificate, save_certificate
-from runway_mip._files.formats.schedules import result_to_json
+from runway_mip._files.formats.schedules import move_rows, result_to_json
 from runway_mip._files.reading import read_schedule
 from runway_mip._files.tables.times import parse_time
 from runway_mip._files.text.json_text import json_text
@@ -28,7 +28,7 @@ from runway_mip._problem.instance import Instance
 from runway_mip._replanning.step import freeze_time, replan
 from runway_mip._reports.figures import airline_rows, fifo_verdict
 from runway_mip._reports.live import live_progress
-from runway_mip._reports.moves import OldPlan, move_rows
+from runway_mip._reports.moves import OldPlan
 from runway_mip._reports.plot import plot
 from runway_mip._solving.methods import find_method
 from runway_mip._solving.result import Interrupted, Result

@@ -71,7 +71,7 @@ def _lower_to_worth(
         if length[flight] == np.inf:
             continue
         release, latest = problem.release[flight], problem.latest[flight]
-        since = max(0, int((release + length[flight] / 2 - first) / width) - 1)
+        since = min(max(0, int((release + length[flight] / 2 - first) / width) - 1), len(rent))
         bucket = since - bends.shape[1]
         while bucket < len(rent):
             start = first + bucket * width - length[flight] / 2
