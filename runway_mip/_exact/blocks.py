@@ -15,6 +15,8 @@ from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
 
+_LONG_BLOCK = 100
+
 
 @dataclass(eq=False)
 class Block:
@@ -150,7 +152,10 @@ class Blocks:
         is_dear = self._search.cost - apart > (apart - (self._search.bound or 0.0)) / 2
         is_dear &= self._search.plan is not None
         has_settled = np.array([is_dear or block.has_settled for block in self._blocks])
-        clashes = clashes[has_settled[clashes].all(axis=1)]
+        # Or if one is so long that the other adds little to it, and is best taken in early.
+        shorter, longer = np.sort(np.diff(edges)[clashes], axis=1).T
+        is_lopsided = longer > np.maximum(_LONG_BLOCK, 5 * shorter)
+        clashes = clashes[has_settled[clashes].all(axis=1) | is_lopsided]
         if not len(clashes) or self.should_stop():
             return []
         old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()

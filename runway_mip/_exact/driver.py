@@ -11,6 +11,8 @@ from runway_mip_heuristics.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
 _SEED_SECONDS_PER_FLIGHT = 1.2e-4
+# A longer day gets more for each flight: its queues are long, and a poor plan hides where they end.
+_LONG_DAY = 400
 # Most proofs are done by then, and a second thread would only have made them wait for the GIL.
 _SECOND_THREAD_AFTER = 0.15
 
@@ -19,7 +21,8 @@ def solve_exactly(search: Search) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
     problem, guide = search.problem, search.plan or search.attempt
     if search.options.heuristics:
-        seconds = min(_SEED_SECONDS_PER_FLIGHT * problem.size, search.seconds_left() / 10)
+        each = _SEED_SECONDS_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
+        seconds = min(each * problem.size, search.seconds_left() / 10)
         guide = tabu_search(problem, search.control(seconds), guide)
     guide = guide or fifo(problem)
     search.offer(guide)

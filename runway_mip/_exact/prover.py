@@ -10,6 +10,7 @@ from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.engines.fitting import Fitting
 from runway_mip._exact.engines.improving import Improving
 from runway_mip._exact.engines.modelling import Modelling
+from runway_mip._exact.engines.slicing import Slicing
 from runway_mip._exact.engines.sweeping import Sweeping
 from runway_mip._exact.ground import Ground
 from runway_mip._progress.search import Search
@@ -59,7 +60,7 @@ class Prover:
         self._strong = ByFlights(cheap, counts)
         bounds = [cheap, self._strong, counts]
         modelling = Modelling(ground, lambda: sweeping.falls_short)
-        fallbacks = [Branching(ground), modelling]
+        fallbacks = [Branching(ground), Slicing(ground), modelling]
         engines = [Fitting(ground), sweeping, *bounds, Improving(ground), *fallbacks]
         self.accounts = [Account(engine) for engine in engines]
 

@@ -8,6 +8,7 @@ from runway_mip_heuristics.annealing import anneal
 from runway_mip_heuristics.tabu import tabu_search
 
 _MOST_FAILURES = 20
+_SHORTEST_FRESH_RUN = 0.8
 
 
 class Improving(Engine):
@@ -31,5 +32,8 @@ class Improving(Engine):
         self._runs += 1
         control = replace(search.control(seconds), seed=search.options.seed ^ self._runs)
         improve = tabu_search if self._runs % 2 else anneal
-        search.offer(improve(search.problem, control, search.plan or search.attempt))
+        # A plan can be a trap that a fresh start never falls into.
+        is_fresh = self._runs % 3 == 0 and seconds >= _SHORTEST_FRESH_RUN
+        initial = None if is_fresh else search.plan or search.attempt
+        search.offer(improve(search.problem, control, initial))
         self._failures = 0 if search.cost < cost else self._failures + 1

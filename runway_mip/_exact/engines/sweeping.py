@@ -76,6 +76,8 @@ class Sweeping(Engine):
         if self._seconds:
             affordable = min(_WIDENING * seconds, self.search.seconds_left() / 2) / self._seconds
             self._width = max(1, int(self._width * min(affordable, _WIDENING)))
+        # A sweep that cannot afford even the first width is far from ending the proof.
+        self.hope = Sweeping.hope * min(1.0, self._width / FIRST_WIDTH)
         outcome = self.sweep(self._width, seconds=seconds)
         self._seconds = (time.monotonic() - began) / outcome.progress
         if outcome.progress == 1 and self.search.seconds_left() / 2 < self._seconds:

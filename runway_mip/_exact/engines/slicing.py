@@ -1,0 +1,76 @@
+"""Bounds a block by the optima of its slices, as an engine.
+
+Leaving flights out never makes the rest dearer, so those optima add up to a bound, as the blocks'
+do. Each slice keeps the rules that the Lagrangian bound leaves out: links between runways, shift
+limits and precedences.
+"""
+
+import time
+from itertools import pairwise
+
+import numpy as np
+
+from runway_mip._arrays.problem import Plan, longest_spacings, restrict
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.ground import Ground
+from runway_mip._reductions.windows import ideal_starts
+
+FIRST_LENGTH = 12
+
+
+class Slicing(Engine):
+    """Each round over the block takes longer slices, and so loses less at the cuts."""
+
+    name = "slices"
+    first_turn = 0.5
+    # A round shows nothing until it is nearly over.
+    hope = 0.4
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self._length = max(FIRST_LENGTH, min(ground.problem.size // 8, 2 * FIRST_LENGTH))
+        self._waiting: list[tuple[int, int]] = []
+        self._sum = self._best_sum = 0.0
+
+    @property
+    def has_work(self) -> bool:
+        """Whether the block has such rules, and room for two slices."""
+        problem = self.ground.problem
+        is_tied = problem.has_order_rules or len(problem.between) > 0
+        return is_tied and self.search.plan is not None and 1.5 * self._length < problem.size
+
+    @property
+    def bound(self) -> float:
+        """Its own, which may have to rise for a while before it is the block's."""
+        return self._best_sum
+
+    def take_turn(self, seconds: float) -> None:
+        """Solve slices, none for longer than its share of the time that is left."""
+        from runway_mip._exact.driver import solve_exactly
+
+        search, until = self.search, time.monotonic() + seconds
+        assert search.plan is not None
+        if not self._waiting:
+            self._waiting = list(pairwise(self._edges(search.plan)))
+            self._sum = float(self.ground.lone_costs.sum())
+        while self._waiting and time.monotonic() < until and not search.should_stop():
+            share = min(seconds, search.seconds_left() / len(self._waiting))
+            flights = np.arange(*self._waiting.pop())
+            part = search.child(restrict(self.ground.problem, flights), share, threads=1)
+            part.offer(Plan(search.plan.runway[flights], search.plan.start[flights]))
+            solve_exactly(part)
+            self._sum += max(0.0, (part.bound or 0.0) - self.ground.lone_costs[flights].sum())
+        self._best_sum = max(self._best_sum, self._sum)
+        self.ground.prove(self._sum)
+        if not self._waiting:
+            self._length += 2 * self._length // 3
+
+    def _edges(self, plan: Plan) -> list[int]:
+        """Cut where the flights before reach least far into the time of those after."""
+        problem, edges = self.ground.problem, [0]
+        ends, ideal = plan.start + longest_spacings(problem) / 2, ideal_starts(problem)
+        while (first := edges[-1]) + 1.5 * self._length < problem.size:
+            cuts = np.arange(first + 2 * self._length // 3 + 1, first + 4 * self._length // 3 + 1)
+            reach = [np.maximum(0.0, ends[first:cut] - ideal[cut]).sum() for cut in cuts]
+            edges.append(int(cuts[np.argmin(reach)]))
+        return [*edges, problem.size]
