@@ -71,6 +71,7 @@ class Blocks:
             Block(first, end, bound)
             for (first, end), bound in zip(pairwise(edges.tolist()), bounds.tolist(), strict=True)
         ]
+        search.prove(float(bounds.sum()))
         if is_feasible(problem, self._plan):
             costs = np.add.reduceat(flight_costs(problem, self._plan.start), edges[:-1])
             for index in np.flatnonzero(bounds >= costs * (1 - CLOSED_GAP)):

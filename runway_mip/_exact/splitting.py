@@ -89,6 +89,8 @@ def fit_together(problem: Problem, plan: Plan, edges: Ints) -> tuple[Plan, Ints]
         held = runway[earlier[pairs]]
         pair, new = np.nonzero(clash_on[np.array(pairs)[:, None], relations[held]])
         taken = set(zip(runway[later[pairs]][pair].tolist(), new.tolist(), strict=True))
+        if all(old != new for old, new in taken):
+            continue
         renumbered = _renumber(runway[flights].tolist(), taken, alike)
         if renumbered is None:
             is_at_fault = runway[later[pairs]][pair] == new

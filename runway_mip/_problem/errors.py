@@ -45,7 +45,7 @@ def as_count(value: object, what: str, *, least: int, most: int = 2**63 - 1) -> 
     """Return ``value`` as a whole number from ``least`` to ``most``."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
         raise InputError(f"{what} must be a whole number, not {shown(value)}")
     count = int(value)
     if count < least:

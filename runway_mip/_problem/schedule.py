@@ -32,7 +32,8 @@ class Slot:
             object.__setattr__(self, "start", as_number(self.start, "start", largest=1e15))
             for name in ("finish", "deviation", "cost"):
                 # A NumPy number would be written to a file by its repr.
-                if type(value := getattr(self, name)) is not float and isinstance(value, Real):
+                value = getattr(self, name)
+                if value is not None and type(value) is not float and isinstance(value, Real):
                     object.__setattr__(self, name, float(value))
         except InputError as error:
             raise InputError(f"flight {shown(self.id)}: {error}") from None

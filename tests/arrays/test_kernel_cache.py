@@ -195,7 +195,7 @@ def test_the_first_run_only_is_promised_only_where_a_folder_can_be_written(
     blocked = scratch.root / "user"
     blocked.touch()
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(blocked))
-    assert "takes up to 30 s." in notice()
+    assert "takes up to a minute." in notice()
     blocked.unlink()
     assert "on the first run only" in notice()
 

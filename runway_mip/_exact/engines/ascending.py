@@ -159,7 +159,7 @@ class Ascending(Engine):
 class ByKinds(Ascending):
     """The cheap bound, which any block gets."""
 
-    first_turn = 0.005
+    first_turn = 0.012
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
@@ -194,7 +194,7 @@ class ByFlights(Ascending):
         self._cheap, self._counts = cheap, counts
         self._effort = _LAST_EFFORT
         self._work_at = (-1, 0.0)
-        self.first_turn = cheap.first_turn
+        self.first_turn = cheap.first_turn / 2
 
     @property
     def has_work(self) -> bool:

@@ -25,7 +25,7 @@ class Branching(Engine):
     """
 
     name = "branching"
-    first_turn = 0.01
+    first_turn = 0.04
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)

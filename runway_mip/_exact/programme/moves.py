@@ -14,6 +14,8 @@ from runway_mip._reductions.dominance import yield_times
 
 # The table of dominance grows with the square of this.
 MOST_FLIGHTS_COMPARED = 1500
+# Fewer are swept in less time than the table takes.
+_FEWEST_FLIGHTS_COMPARED = 5
 
 
 class Moves(NamedTuple):
@@ -24,7 +26,7 @@ class Moves(NamedTuple):
     blocks_for
         How long after its start a flight keeps all others from starting.
     yields
-        See `yield_times`; empty if there are too many flights.
+        See `yield_times`; empty for very many flights or very few.
     first_arc, arc_before
         The flights that must come earlier in the sequence.
     flight, last_start, yields_at
@@ -54,7 +56,7 @@ def find_moves(problem: Problem, narrowed: Problem, gaps: Gaps) -> Moves:
         latest=narrowed.latest,
         blocks_for=gaps.hold if problem.runways == 1 else np.zeros(size),
         yields=yield_times(problem, narrowed)
-        if size <= MOST_FLIGHTS_COMPARED
+        if _FEWEST_FLIGHTS_COMPARED <= size <= MOST_FLIGHTS_COMPARED
         else np.zeros((0, 0)),
         first_arc=np.searchsorted(problem.arc_after[is_ordered], np.arange(size + 1)),
         arc_before=problem.arc_before[is_ordered],

@@ -14,6 +14,8 @@ from runway_mip._reductions.windows import ideal_starts
 _MOST_PER_FLIGHT = 1500
 _MOST_COMPARISONS = 2e7
 _INTERVALS = 24
+# So few have far fewer chains than ticks, which are then not worth counting.
+_FEW_FLIGHTS = 6
 
 
 class Waits(NamedTuple):
@@ -52,10 +54,14 @@ def find_waits(ground: Ground, narrowed: Problem, *, has_chains: bool) -> Waits 
     until = np.minimum(wanted_starts(problem), ideal_starts(narrowed))
     if np.all(until <= problem.release):
         return no_waits(problem.size)
-    points = None if ground.tick is None else _ticks(narrowed, until, ground.tick)
+    points = None
     if has_chains:
-        most = _MOST_PER_FLIGHT * problem.size // 4 if points is None else len(points[0])
-        points = _chain_starts(ground, narrowed, most) or points
+        most = _MOST_PER_FLIGHT * problem.size // 4
+        if problem.size > _FEW_FLIGHTS and ground.tick is not None:
+            most = min(most, int(np.maximum(0, until - narrowed.release).sum() / ground.tick))
+        points = _chain_starts(ground, narrowed, most)
+    if points is None and ground.tick is not None:
+        points = _ticks(narrowed, until, ground.tick)
     if points is None:
         return None
     flight, time = points
@@ -78,18 +84,17 @@ def _chain_starts(ground: Ground, narrowed: Problem, most: int) -> tuple[Ints, F
     limits = [problem.release, problem.latest, cleared_by, reopened]
     starts = np.column_stack([ground.pieces.first, *limits])
     since, until = narrowed.release[:, None] - TOLERANCE, narrowed.latest[:, None] + TOLERANCE
-    behind, known = gaps.to_entries, np.zeros(0, dtype=complex)
+    behind, known = gaps.to_entries, set[tuple[int, float]]()
     flights, times = [], []
     while starts.size:
         flight, column = np.nonzero((starts >= since) & (starts <= until))
+        if len(flight) > 20 * most:
+            return None
         time = starts[flight, column]
-        # As complex numbers, (flight, moment) pairs can be compared as sets.
-        keys, found_at = np.unique(
-            flight + 1j * np.rint(time / ground.resolution), return_index=True
-        )
-        is_new = ~np.isin(keys, known, assume_unique=True)
-        flight, time = flight[found_at[is_new]], time[found_at[is_new]]
-        known = np.concatenate([known, keys[is_new]])
+        keys = zip(flight.tolist(), np.rint(time / ground.resolution).tolist(), strict=True)
+        found_at = {key: index for index, key in enumerate(keys) if key not in known}
+        known.update(found_at)
+        flight, time = flight[list(found_at.values())], time[list(found_at.values())]
         flights.append(flight)
         times.append(time)
         if len(known) > most or len(flight) * problem.size > _MOST_COMPARISONS:
