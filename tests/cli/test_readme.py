@@ -33,6 +33,7 @@ def test_the_bundled_examples(cli):
 
 def test_the_or_library_examples(cli):
     Path("orlib").symlink_to(shared_file("orlib"))
+    Path("benchmarks").symlink_to(ROOT / "benchmarks")
     run_examples(cli, [example for example in EXAMPLES if "orlib" in example[0]])
 
 
