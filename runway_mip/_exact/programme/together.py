@@ -37,7 +37,7 @@ def listed_in_order(problem: Problem) -> Bools:
     if problem.max_shift != NO_SHIFT_LIMIT and (problem.runways > 1 or least <= TOLERANCE):
         return has_gap | (problem.rank[before] < problem.rank[after])
     kind, by_runway = _must_lead(problem)
-    must_lead = by_runway.any(axis=(0, 2))
+    must_lead: Bools = np.asarray(by_runway.any(axis=(0, 2)))
     if not must_lead.any():
         return np.ones_like(has_gap)
     # A ring through a precedence needs a flight that must lead, as precedences alone form none.
