@@ -154,7 +154,7 @@ class Sweep:
         state = layer.links[labels, STATE]
         if 4 * len(labels) < width:
             # Too few for their children to be sifted, for which the order matters.
-            return labels[state.argsort(kind="stable")]
+            return labels.take(state.argsort(kind="stable"))
         promise = np.full(layer.sizes[0], np.inf)
         np.minimum.at(promise, state, layer.values[labels, SCORE])
         return labels.take(np.lexsort((state, promise[state])))
