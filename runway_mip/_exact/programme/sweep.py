@@ -154,10 +154,10 @@ class Sweep:
         state = layer.links[labels, STATE]
         if 4 * len(labels) < width:
             # Too few for their children to be sifted, for which the order matters.
-            return labels.take(state.argsort(kind="stable"))
+            return np.asarray(labels[state.argsort(kind="stable")])
         promise = np.full(layer.sizes[0], np.inf)
         np.minimum.at(promise, state, layer.values[labels, SCORE])
-        return labels.take(np.lexsort((state, promise[state])))
+        return np.asarray(labels[np.lexsort((state, promise[state]))])
 
     def _drop(self, layer: Layer, labels: Ints) -> None:
         self._dropped_floor = min(self._dropped_floor, layer.values[labels, FLOOR].min())
