@@ -6,7 +6,7 @@ from dataclasses import replace
 from runway_mip._arrays.problem import RATE
 from runway_mip._problem.checker import check
 from runway_mip._problem.instance import Instance
-from runway_mip._problem.tolerances import OPTIMAL_GAP
+from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import local_origin, to_schedule
 from runway_mip._solving.result import Result
@@ -29,6 +29,10 @@ def conclude(instance: Instance, method: str, search: Search) -> Result:
         if bound is None and search.bound is not None:
             result = replace(result, reason="a bound above the checked cost was thrown away")
         is_optimal = bound is not None and verdict.cost - bound <= OPTIMAL_GAP * verdict.cost
+        if search.is_closed and bound is not None and not is_optimal:
+            result = replace(
+                result, reason="the times are too large for a proof in double precision"
+            )
         return replace(
             result,
             status="optimal" if is_optimal else "feasible",
@@ -57,8 +61,9 @@ def _bound_beside(cost: float, instance: Instance, search: Search) -> float | No
     # Adding the origin back rounds each start, and so moves each cost by a rate times that.
     problem = search.problem
     steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
-    rounding = 1e-8 * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
-    if search.is_closed and abs(cost - search.bound) <= rounding:
+    rounding = CLOSED_GAP * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
+    # Where that made the schedule dearer, the bound stays as it is: a steep rate could hide much.
+    if search.is_closed and -CLOSED_GAP * cost <= search.bound - cost <= rounding:
         return cost
     if search.bound > cost * (1 + OPTIMAL_GAP):
         return None

@@ -112,3 +112,17 @@ def test_says_why_where_double_precision_cannot_prove_the_optimum(monkeypatch):
     assert (result.status, result.cost) == ("feasible", pytest.approx(1e7, rel=1e-3))
     assert result.bound < result.cost
     assert "double precision" in result.reason
+
+
+def test_a_start_that_unix_times_round_up_does_not_raise_the_bound():
+    # Counted from the origin the second start is exact, and the checker's is 1e-7 later.
+    origin, late = 1_700_000_000, [(0, 1e6)]
+    first = Flight(
+        "first", (origin, origin + 1), release=origin, duration=0.002, deadline=origin + 0.002
+    )
+    second = Flight("second", (origin, origin), release=origin, late=late, duration=0.002)
+    result = solve(Instance([first, second], time_unit="s"))
+    assert result.cost > 4000 * (1 + 1e-5)
+    assert result.bound is None or result.bound <= 4000 * (1 + 1e-6)
+    assert result.status == "feasible"
+    assert "double precision" in result.reason
