@@ -3,7 +3,7 @@
 import math
 import random
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
@@ -72,10 +72,10 @@ def uniforms(seed: int, purpose: str) -> Iterator[float]:
     return iter(random.Random(f"{purpose} {seed}").random, None)
 
 
-def choose(shares: Mapping[Item, float], uniform: float) -> Item:
-    """Return the item into whose share the uniform number falls."""
+def chooser(shares: Mapping[Item, float]) -> Callable[[float], Item]:
+    """Return what gives the item into whose share a uniform number falls."""
     items, ends = list(shares), list(accumulate(shares.values()))
-    return items[bisect_right(ends, uniform * ends[-1])]
+    return lambda uniform: items[bisect_right(ends, uniform * ends[-1])]
 
 
 def arrivals(seed: int, first: float, mean_gap: float, rates: list[float]) -> Iterator[float]:

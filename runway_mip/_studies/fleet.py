@@ -9,13 +9,15 @@ from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.flight import OPERATIONS, Flight
 from runway_mip._problem.layout import Layout, may_use
 from runway_mip._problem.separation import Separation
-from runway_mip._studies.draws import as_shares, choose, uniforms
+from runway_mip._studies.draws import as_shares, chooser, uniforms
 
 WEIGHTS = ("small", "large", "heavy")
 # The mix of Lieder and Stolletz, 2016.
 USUAL_WEIGHTS = (1.0, 2.0, 2.0)
 
 Operation = Literal["landing", "takeoff"]
+# An operation and a class.
+Kind = tuple[Operation, str | None]
 _ClassShares = Mapping[str | None, float]
 
 
@@ -27,11 +29,12 @@ class Fleet(NamedTuple):
     separation: Separation
     layout: Layout | None
 
-    def draw(self, seed: int) -> Iterator[tuple[Operation, str | None]]:
+    def draw(self, seed: int) -> Iterator[Kind]:
         """Yield operations with their classes, without end."""
-        for one, other in zip(uniforms(seed, "operations"), uniforms(seed, "weights"), strict=True):
-            operation = choose(self.operations, one)
-            yield operation, choose(self.classes[operation], other)
+        choose_class = {operation: chooser(shares) for operation, shares in self.classes.items()}
+        operations = map(chooser(self.operations), uniforms(seed, "operations"))
+        for operation, uniform in zip(operations, uniforms(seed, "weights"), strict=True):
+            yield operation, choose_class[operation](uniform)
 
 
 def fleet_for(

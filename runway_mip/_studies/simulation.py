@@ -8,10 +8,9 @@ from typing import Literal
 from runway_mip._problem.clock import SECONDS_IN
 from runway_mip._problem.curves import CostShape, Curve
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
-from runway_mip._problem.flight import Flight, queue_time
+from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import MOST_FLIGHTS, Instance
 from runway_mip._problem.layout import Layout
-from runway_mip._solving.solve import solve
 from runway_mip._studies.draws import (
     Triangle,
     arrivals,
@@ -20,7 +19,8 @@ from runway_mip._studies.draws import (
     as_triangle,
     uniforms,
 )
-from runway_mip._studies.fleet import Operation, fleet_for
+from runway_mip._studies.first_come import fifo_finishes
+from runway_mip._studies.fleet import Kind, Operation, fleet_for
 
 # A flight that draws a shorter delay is on time.
 ON_TIME_DELAY = 30.0
@@ -109,42 +109,40 @@ def simulate(
     minute = _minute(day)
     deadline = None if deadline is None else as_number(deadline, "the deadline") * minute
     fleet = fleet_for(layout, landing_share, weight_classes, time_unit)
-    drawn = zip(
-        fleet.draw(seed), _airlines(seed, airlines), _costs(seed, rates, minute), strict=False
-    )
-    queue = tuple(
+    labels = zip(_airlines(seed, airlines), _costs(seed, rates, minute), strict=False)
+    kinds = list(islice(fleet.draw(seed), count))
+    durations = {operation: _in_unit(minutes, day) for operation, minutes in durations.items()}
+    curve = tuple((begins * minute, rate / minute) for begins, rate in day.late)
+    day = replace(day, layout=fleet.layout, separation=fleet.separation, early=curve, late=curve)
+    if load is not None:
+        mean_gap = _gap_at_capacity(day, kinds, durations) / as_number(load, "the load", least=1e-6)
+    moments = islice(arrivals(seed, first_release, mean_gap, profile), count)
+    queued = [round(_in_unit(moment, day), DECIMALS) for moment in moments]
+    head_start = _in_unit(max_early, day)
+    releases = [round(max(0.0, moment - head_start), DECIMALS) for moment in queued]
+    if targets:
+        windows = _targets(queued, (durations[operation] for operation, _ in kinds))
+    else:
+        finishes = fifo_finishes(day, kinds, durations, queued, min(releases, default=0.0))
+        windows = _windows(day, queued, finishes, triangle, uniforms(seed, "delays"))
+    rows = enumerate(zip(kinds, windows, labels, strict=False))
+    drawn = (
         Flight(
-            str(number),
-            (0.0, 0.0),
-            duration=_in_unit(durations[operation], day),
+            str(index + 1),
+            (round(opens, DECIMALS), round(closes, DECIMALS)),
+            release=releases[index],
+            deadline=deadline,
+            duration=durations[operation],
             early=early,
             late=late,
-            flight_class=kind,
+            queued=queued[index] if max_early else None,
+            flight_class=flight_class,
             operation=operation,
             airline=airline,
         )
-        for number, ((operation, kind), airline, (early, late)) in enumerate(
-            islice(drawn, count), 1
-        )
+        for index, ((operation, flight_class), (opens, closes), (airline, (early, late))) in rows
     )
-    curve = tuple((begins * minute, rate / minute) for begins, rate in day.late)
-    day = replace(
-        day,
-        flights=queue,
-        layout=fleet.layout,
-        separation=fleet.separation,
-        early=curve,
-        late=curve,
-    )
-    if load is not None:
-        mean_gap = _gap_at_capacity(day) / as_number(load, "the load", least=1e-6)
-    day = _queued(day, arrivals(seed, first_release, mean_gap, profile), max_early)
-    windows = _targets(day) if targets else _windows(day, triangle, uniforms(seed, "delays"))
-    timed = (
-        replace(flight, deadline=deadline, window=(round(opens, DECIMALS), round(closes, DECIMALS)))
-        for flight, (opens, closes) in zip(day.flights, windows, strict=True)
-    )
-    return replace(day, flights=tuple(timed))
+    return replace(day, flights=tuple(drawn))
 
 
 def _minute(day: Instance) -> float:
@@ -179,43 +177,31 @@ def _costs(
     return zip(curves, curves, strict=False)
 
 
-def _gap_at_capacity(day: Instance) -> float:
+def _gap_at_capacity(day: Instance, kinds: list[Kind], durations: dict[Operation, float]) -> float:
     """Return the minutes that FIFO takes for a flight, when all wait and no runway is closed."""
     if day.layout is not None:
         open_runways = tuple(replace(runway, closed=()) for runway in day.layout.runways)
         day = replace(day, layout=replace(day.layout, runways=open_runways))
-    last = max(_fifo_finishes(day), default=0.0)
-    if day.flights and last == 0:
+    last = max(fifo_finishes(day, kinds, durations, [0.0] * len(kinds), 0.0), default=0.0)
+    if kinds and last == 0:
         raise InputError("nothing spaces the flights, so there is no load: give them durations")
-    return last / _minute(day) / max(1, len(day.flights))
+    return last / _minute(day) / max(1, len(kinds))
 
 
-def _queued(day: Instance, moments: Iterator[float], max_early: float) -> Instance:
-    flights = []
-    for flight, moment in zip(day.flights, moments, strict=False):
-        queued = round(_in_unit(moment, day), DECIMALS)
-        release = round(max(0.0, queued - _in_unit(max_early, day)), DECIMALS)
-        flights.append(replace(flight, release=release, queued=queued if max_early else None))
-    return replace(day, flights=tuple(flights))
-
-
-def _fifo_finishes(day: Instance) -> list[float]:
-    starts = {slot.id: slot.start for slot in solve(day, "fifo").schedule or ()}
-    return [starts[flight.id] + flight.duration for flight in day.flights]
-
-
-def _targets(day: Instance) -> Iterator[tuple[float, float]]:
-    for flight in day.flights:
-        target = queue_time(flight) + flight.duration
-        yield target, target
+def _targets(queued: list[float], durations: Iterator[float]) -> Iterator[tuple[float, float]]:
+    for moment, duration in zip(queued, durations, strict=True):
+        yield moment + duration, moment + duration
 
 
 def _windows(
-    day: Instance, delays: Triangle, draws: Iterator[float]
+    day: Instance,
+    queued: list[float],
+    finishes: list[float],
+    delays: Triangle,
+    draws: Iterator[float],
 ) -> Iterator[tuple[float, float]]:
     minute = _minute(day)
-    for flight, finish, uniform in zip(day.flights, _fifo_finishes(day), draws, strict=False):
-        delay = delays.draw_up_to(queue_time(flight) / minute, uniform)
-        ends = (-13, 17) if delay < ON_TIME_DELAY else (-delay - 20, -delay)
-        opens, closes = (_in_unit(end, day) for end in ends)
-        yield finish + opens, finish + closes
+    for moment, finish, uniform in zip(queued, finishes, draws, strict=False):
+        delay = delays.draw_up_to(moment / minute, uniform)
+        opens, closes = (-13, 17) if delay < ON_TIME_DELAY else (-delay - 20, -delay)
+        yield finish + _in_unit(opens, day), finish + _in_unit(closes, day)
