@@ -8,13 +8,13 @@ import math
 from itertools import product
 
 import numpy as np
-from scipy.optimize import milp
 
 from runway_mip import Slot, check
 from runway_mip._problem.curves import bands
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import queue_order, spacing
 from runway_mip._problem.layout import may_use, separation_between
+from tests.linear import minimise
 
 # In an arc, a flight that starts at time 0.
 ZERO = -1
@@ -34,6 +34,7 @@ class _Tree:
         self.factors = cost_factors(instance)
         self.rank = np.argsort(queue_order(instance))
         self.best = math.inf
+        self.convex = [self.pieces(i, "convex") for i in range(self.size)]
         self.timings = {}
 
     def optimum(self):
@@ -141,9 +142,7 @@ class _Tree:
             if first > last + 1e-9:
                 return None
             ranges.append((first, max(first, last)))
-            for *_, slope, intercept in (
-                [fixed_bands[i]] if i in fixed_bands else self.pieces(i, "convex")
-            ):
+            for *_, slope, intercept in [fixed_bands[i]] if i in fixed_bands else self.convex[i]:
                 rows.append(slope * unit[i] - unit[self.size + i])
                 limits.append(-intercept)
         for before, after, gap in arcs:
@@ -151,8 +150,5 @@ class _Tree:
             limits.append(-gap)
         objective = [0.0] * self.size + self.factors
         bounds = zip(*ranges, *[(0, math.inf)] * self.size, strict=True)
-        # With no integers this is `linprog`, at a fraction of its overhead.
-        solved = milp(
-            objective, bounds=tuple(bounds), constraints=(np.array(rows), -np.inf, limits)
-        )
-        return (solved.fun, solved.x[: self.size]) if solved.status == 0 else None
+        solved = minimise(objective, bounds, np.array(rows), ([-math.inf] * len(rows), limits))
+        return solved and (solved[0], solved[1][: self.size])

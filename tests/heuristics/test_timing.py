@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, milp
 
 from runway_mip import Flight, Instance, Layout, Precedence, Rules, Runway
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
@@ -17,6 +16,7 @@ from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics import chain_timing
 from runway_mip_heuristics.timing import time_order
+from tests.linear import minimise
 from tests.random_instances import random_instance, random_rules, with_wild_rates
 
 
@@ -66,14 +66,10 @@ def least_cost(instance, order, runway):
         row[list(entries)] = list(entries.values())
     binary = np.arange(len(costs)) >= 2 * size
     is_free = (np.arange(len(costs)) >= shapes) | (instance.cost_shape == "banded")
-    solved = milp(
-        costs,
-        constraints=LinearConstraint(matrix, [row[1] for row in rows], [row[2] for row in rows]),
-        integrality=binary,
-        bounds=(0, np.where(binary, is_free, np.inf)),
-        options={"mip_rel_gap": 0},
-    )
-    return solved.fun if solved.status == 0 else None
+    bounds = np.zeros(len(costs)), np.where(binary, is_free, np.inf)
+    limits = [row[1] for row in rows], [row[2] for row in rows]
+    solved = minimise(costs, bounds, matrix, limits, integral=binary & is_free)
+    return solved and solved[0]
 
 
 def plausible_order(problem, seed):

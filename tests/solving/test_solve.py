@@ -133,7 +133,8 @@ def test_nothing_is_left_to_compile_once_the_clock_runs():
         return sum(len(kernel.signatures) for kernel in kernels)
 
     warm_up("exact")
-    kernels = [thing for thing in gc.get_objects() if isinstance(thing, Dispatcher)]
+    # `isinstance` raises on a dead weak proxy.
+    kernels = [thing for thing in gc.get_objects() if issubclass(type(thing), Dispatcher)]
     before = signatures()
     for seed in range(30):
         solve(random_instance(seed, flights=7, rules=random_rules(seed)[: seed % 3]))
