@@ -12,7 +12,7 @@ from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict
 from runway_mip._solving.interrupts import cancel_on_interrupt, without_the_handler_of_asyncio
-from runway_mip._solving.methods import METHODS
+from runway_mip._solving.methods import METHODS, Method
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
 
@@ -25,8 +25,12 @@ def run_method(
     options: Options,
     initial: Schedule | None,
     on_progress: Callable[[Progress], None] | None,
+    variant: Method | None = None,
 ) -> Result:
-    """Return the checked result of a method, given arguments that `solve` has checked."""
+    """Return the checked result of a method, or of a variant that runs on the same kernels.
+
+    The arguments are those that `solve` has checked.
+    """
     warm_up(method)
     began = time.monotonic()
     progress: list[Progress] = []
@@ -44,7 +48,7 @@ def run_method(
         if initial is not None:
             search.offer(to_plan(instance, initial))
         if instance.flights:
-            METHODS[method](search)
+            (variant or METHODS[method])(search)
         else:
             search.offer(to_plan(instance, Schedule(())))
             search.prove(0.0)

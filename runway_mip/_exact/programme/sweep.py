@@ -188,7 +188,8 @@ class Sweep:
     def _fill(self, children: Layer, parents: Layer, labels: Ints, place: int) -> bool:
         """Expand the labels in batches short enough to watch the clock; say if there was room."""
         while len(labels) and not self._should_stop():
-            batch, labels = labels[: self._batch], labels[self._batch :]
+            end = _end_of_state(parents, labels, self._batch)
+            batch, labels = labels[:end], labels[end:]
             began = time.monotonic()
             if not self._programme.expand(
                 self._tables, self._moves, parents, batch, place, children
@@ -225,6 +226,14 @@ class Sweep:
         plan.runway[order] = path["runway"]
         plan.start[order] = self._programme.starts_of(self._tables, order, path["last"])
         return plan
+
+
+def _end_of_state(layer: Layer, labels: Ints, least: int) -> int:
+    """Return where a batch ends. Were a state split, the clock would choose among tied labels."""
+    if least >= len(labels):
+        return least
+    states = layer.links[labels[least - 1 : least + _LARGEST_BATCH], STATE]
+    return least + int(np.count_nonzero(states[1:] == states[0]))
 
 
 def _steps(layer: Layer, labels: Ints) -> NDArray[np.void]:
