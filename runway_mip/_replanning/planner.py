@@ -10,7 +10,7 @@ from typing import cast
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
 from runway_mip._replanning.insertion import starting_point
-from runway_mip._replanning.ties import least_moved, on_old_runways
+from runway_mip._replanning.ties import MOST_COUNTED, least_moved, on_old_runways
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.solve import check_options, solve
 
@@ -18,7 +18,6 @@ from runway_mip._solving.solve import check_options, solve
 _QUICK_SECONDS = 2.0
 _MOST_UNSEEDED = 20
 _SEED_ITERATIONS_PER_FLIGHT = 6
-_LEAST_TIE_SECONDS = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +50,7 @@ class Planner:
         began = time.monotonic()
         try:
             if result.status == "optimal":
-                left = self.time_limit - result.seconds
-                seconds = min(left, max(_LEAST_TIE_SECONDS, 2 * result.seconds))
-                schedule = least_moved(derived, schedule, old, seconds)
+                schedule = least_moved(derived, result, old, self.time_limit - result.seconds)
             schedule = on_old_runways(derived, schedule, old)
         except KeyboardInterrupt:
             raise Interrupted(result) from None
@@ -77,17 +74,24 @@ class Planner:
         start = None if self.method == "fifo" or self.textbook else starting_point(derived, old)
         if self.method != "exact" or self.iterations is not None:
             return run(self.method, self.time_limit, initial=start)
-        # The heuristics in `exact` run by the clock, and would choose among ties by it. So they
-        # first run by count, and by the clock only if that brings no quick proof.
-        quick = min(_QUICK_SECONDS, self.time_limit / 3)
-        stages = [("exact", quick, 0), ("exact", math.inf, None)]
-        if (size := len(derived.flights)) > _MOST_UNSEEDED:
-            stages.insert(0, ("tabu", quick, _SEED_ITERATIONS_PER_FLIGHT * size))
+        # This loads numba, which `import runway_mip` should not wait for.
+        from runway_mip._replanning.counted import solve_by_count
+
+        # `exact` runs by the clock, and would choose among ties by it. So its engines and then its
+        # heuristics first run by count, and by the clock only if that brings no quick proof.
+        quick, size = min(_QUICK_SECONDS, self.time_limit / 3), len(derived.flights)
+        stages: list[tuple[Callable[..., Result], float]] = []
+        if size <= MOST_COUNTED:
+            stages.append((partial(solve_by_count, derived, on_progress=on_progress), quick))
+        if size > _MOST_UNSEEDED:
+            iterations = _SEED_ITERATIONS_PER_FLIGHT * size
+            stages.append((partial(run, "tabu", iterations=iterations), quick))
+        stages += [(partial(run, "exact", iterations=0), quick), (partial(run, "exact"), math.inf)]
         spent, best = 0.0, None
-        for method, seconds, iterations in stages:
+        for stage, seconds in stages:
             seconds = max(0.0, min(seconds, self.time_limit - spent))
             try:
-                result = run(method, seconds, iterations=iterations, initial=start)
+                result = stage(time_limit=seconds, initial=start)
             except Interrupted as interruption:
                 raise Interrupted(self._after(interruption.result, spent, best)) from None
             best = self._after(result, spent, best)

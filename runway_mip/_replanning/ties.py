@@ -13,29 +13,31 @@ from runway_mip._problem.instance import Instance, spacing
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import TIE, TOLERANCE
 from runway_mip._replanning.costs import least_rate, pulled
+from runway_mip._solving.result import Result
 from runway_mip._solving.solve import solve
 
 # Shares of the least rate. The first may outweigh a real saving, and a solver may miss the last.
 _PULLS = (2**-10, 2**-16)
-# On more flights, a second proof would double a step's time for a preference.
+# A longer day is quicker solved in blocks, as `exact` does.
+MOST_COUNTED = 100
+# On more flights, a second proof by the clock would double a step's time for a preference.
 _MOST_PROVEN = 30
+_LEAST_PROOF_SECONDS = 1.0
 _ITERATIONS_PER_FLIGHT = 6
 
 
 def least_moved(
-    derived: Instance, best: Schedule, old: Mapping[str, Slot], seconds: float
+    derived: Instance, proven: Result, old: Mapping[str, Slot], seconds: float
 ) -> Schedule:
     """Solve again, with each flight pulled very gently toward its old start."""
     until = time.monotonic() + seconds
+    best, cost = proven.schedule, proven.cost
+    assert best is not None
+    assert cost is not None
     moved = _time_moved(best, old)
     if moved <= TOLERANCE:
         return best
-    cost = check(derived, best).cost
     rate = least_rate(derived, derived.flights)
-    size = len(derived.flights)
-    method, iterations = (
-        ("exact", 0) if size <= _MOST_PROVEN else ("tabu", _ITERATIONS_PER_FLIGHT * size)
-    )
     for share in _PULLS:
         flights = tuple(
             pulled(derived, flight, old[flight.id].start, share * rate)
@@ -43,14 +45,35 @@ def least_moved(
             else flight
             for flight in derived.flights
         )
-        left = max(0.0, until - time.monotonic())
-        trial = replace(derived, flights=flights)
-        found = solve(trial, method, left, threads=1, iterations=iterations, initial=best)
-        verdict = check(derived, found.schedule or best)
+        found = _solve_again(replace(derived, flights=flights), best, proven, until)
+        if _time_moved(found, old) >= moved - TOLERANCE:
+            return best
+        verdict = check(derived, found)
         if verdict and verdict.cost <= cost * (1 + TIE):
-            is_better = _time_moved(verdict.schedule, old) < moved - TOLERANCE
-            return verdict.schedule if is_better else best
+            return verdict.schedule
     return best
+
+
+def _solve_again(trial: Instance, best: Schedule, proven: Result, until: float) -> Schedule:
+    # This loads numba, which `import runway_mip` should not wait for.
+    from runway_mip._replanning.counted import solve_by_count
+
+    def left() -> float:
+        return max(0.0, until - time.monotonic())
+
+    size = len(trial.flights)
+    if size <= MOST_COUNTED:
+        found = solve_by_count(trial, left(), best, like=proven)
+        best = found.schedule or best
+        if found.status == "optimal":
+            return best
+    if size <= _MOST_PROVEN:
+        seconds = min(left(), max(_LEAST_PROOF_SECONDS, 2 * proven.seconds))
+        found = solve(trial, "exact", seconds, threads=1, iterations=0, initial=best)
+    else:
+        iterations = _ITERATIONS_PER_FLIGHT * size
+        found = solve(trial, "tabu", left(), threads=1, iterations=iterations, initial=best)
+    return found.schedule or best
 
 
 def on_old_runways(derived: Instance, schedule: Schedule, old: Mapping[str, Slot]) -> Schedule:
