@@ -17,6 +17,8 @@ from runway_mip._progress.search import Search
 _MOST_SECONDS = 5.0
 # After so many in a row that cannot be dropped, the conflict is a queue that needs them all.
 _MOST_NEEDED = 10
+# A long conflict tells no more for losing a small share of its flights, so that gets a brief trial.
+_LONG, _SMALL_SHARE, _BRIEF_SECONDS = 50, 0.25, 0.25
 
 
 class Conflict(NamedTuple):
@@ -54,7 +56,10 @@ def _shortest_head(clock: Search, problem: Problem, flights: Ints) -> Ints:
     too_few, enough = 0, len(flights)
     while enough - too_few > 1 and not clock.should_stop():
         middle = (too_few + enough) // 2
-        if _is_infeasible(clock, problem, flights[:middle]):
+        is_conflict = _is_still_conflict(clock, problem, flights[:middle], enough)
+        if is_conflict is None:
+            break
+        if is_conflict:
             enough = middle
         else:
             too_few = middle
@@ -66,16 +71,34 @@ def _without_bystanders(clock: Search, problem: Problem, flights: Ints, chunk: i
     first = needed = 0
     while first + chunk < len(flights) and needed < _MOST_NEEDED and not clock.should_stop():
         rest = np.delete(flights, slice(first, first + chunk))
-        if _is_infeasible(clock, problem, rest):
+        is_conflict = _is_still_conflict(clock, problem, rest, len(flights))
+        if is_conflict is None:
+            break
+        if is_conflict:
             flights, needed = rest, 0
         else:
             first, needed = first + chunk, needed + 1
     return flights
 
 
+def _is_still_conflict(clock: Search, problem: Problem, rest: Ints, size: int) -> bool | None:
+    """Return whether the rest of so many flights are proven infeasible, or None to give up.
+
+    Where a brief trial decides nothing, the next ones, which differ as little, would not either.
+    """
+    if size <= _LONG or size - len(rest) >= _SMALL_SHARE * size:
+        return _is_infeasible(clock, problem, rest)
+    trial = _tried(clock, problem, rest, _BRIEF_SECONDS)
+    return trial.bound == math.inf if trial.is_closed else None
+
+
 def _is_infeasible(clock: Search, problem: Problem, flights: Ints) -> bool:
-    """Return whether that is soon proven. A sweep with nothing to pay nearly always decides it."""
-    trial = clock.child(restrict(problem, flights), clock.seconds_left() / 4, threads=1)
+    return _tried(clock, problem, flights, clock.seconds_left() / 4).bound == math.inf
+
+
+def _tried(clock: Search, problem: Problem, flights: Ints, seconds: float) -> Search:
+    """Look for a schedule of those flights. A sweep with nothing to pay nearly always decides."""
+    trial = clock.child(restrict(problem, flights), seconds, threads=1)
     ground = Ground(trial)
     ground.check_limits()
     sweeping = Sweeping(ground)
@@ -83,4 +106,4 @@ def _is_infeasible(clock: Search, problem: Problem, flights: Ints) -> bool:
         sweeping.take_turn(trial.seconds_left())
     if not trial.should_stop():
         solve_exactly(trial)
-    return trial.bound == math.inf
+    return trial

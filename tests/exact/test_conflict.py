@@ -1,9 +1,13 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from runway_mip import Flight, Instance, Precedence, Rules, read, solve
+from runway_mip._exact import conflict
+from runway_mip._progress.search import Options, Search
+from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.solved_cases import solved_cases
 
@@ -60,3 +64,38 @@ def test_each_conflict_has_no_schedule_on_its_own():
         flights = [flight for flight in case.instance.flights if flight.id in ids]
         part = replace(case.instance, flights=flights, rules=replace(rules, precedences=inside))
         assert brute_force(part) == math.inf, case.seed
+
+
+def queue_with_a_clash(size, place):
+    """Return a search whose flights are far apart, but for the one before that place."""
+    times = [3 * (i - (i == place)) for i in range(size)]
+    flights = [
+        Flight(str(i), (0, 999), release=time, duration=2, deadline=time + 3)
+        for i, time in enumerate(times)
+    ]
+    return Search(to_problem(Instance(flights)), Options())
+
+
+@pytest.mark.parametrize(("size", "place"), [(2, 1), (9, 1), (9, 4), (9, 8), (70, 61)])
+def test_bisection_finds_the_shortest_head_and_then_the_shortest_tail(size, place, monkeypatch):
+    monkeypatch.setattr(conflict, "_BRIEF_SECONDS", math.inf)
+    search = queue_with_a_clash(size, place)
+    head = conflict._shortest_head(search, search.problem, np.arange(size))
+    assert head.tolist() == list(range(place + 1))
+    assert conflict._shortest_head(search, search.problem, head[::-1]).tolist() == [
+        place,
+        place - 1,
+    ]
+
+
+def test_bisection_ends_at_a_brief_trial_that_decides_nothing(monkeypatch):
+    sizes = []
+
+    def undecided(clock, problem, flights, seconds):
+        sizes.append(len(flights))
+        return clock.child(problem)
+
+    monkeypatch.setattr(conflict, "_tried", undecided)
+    search = queue_with_a_clash(80, 75)
+    assert len(conflict._shortest_head(search, search.problem, np.arange(80))) == 80
+    assert sizes == [40, 60, 70]
