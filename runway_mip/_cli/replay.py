@@ -10,6 +10,7 @@ from runway_mip._cli.options import add_instance_arguments, named_reading, warni
 from runway_mip._cli.report import show_tables
 from runway_mip._cli.solving import (
     add_method_options,
+    add_output_options,
     add_policy_options,
     check_outputs,
     hand_over,
@@ -50,16 +51,15 @@ def add_parser(subparsers: Any) -> None:
     add = parser.add_argument_group("uncertain releases").add_argument
     add("--noise", type=float, metavar="SD", help="compare policies under this normal error")
     add("--runs", type=int, metavar="N", help=f"how many draws, by --seed ({DEFAULT_RUNS})")
-    add = parser.add_argument_group("output").add_argument
-    add(
+    group = add_output_options(
+        parser, saves="the last schedule", draws="how the planned times moved"
+    )
+    group.add_argument(
         "--hindsight",
         type=float,
         metavar="SECONDS",
         help=f"to solve in hindsight; 0 skips it ({DEFAULT_HINDSIGHT_SECONDS:g}, or 0 with --json)",
     )
-    add("--json", action="store_true", help="print one JSON object and nothing else")
-    add("--output", metavar="FILE", help="save the last schedule as .csv, .tsv, .json or .xlsx")
-    add("--plot", metavar="FILE", help="draw how the planned times moved, as .png, .svg or .pdf")
     add_instance_arguments(parser)
     parser.set_defaults(run=run)
 

@@ -11,6 +11,7 @@ from typing import Any
 from runway_mip._cli.options import add_instance_arguments, named_reading, warnings_held
 from runway_mip._cli.solving import (
     add_method_options,
+    add_output_options,
     add_policy_options,
     check_outputs,
     hand_over,
@@ -59,11 +60,9 @@ def add_parser(subparsers: Any) -> None:
     group.add_argument("--replan", metavar="SCHEDULE", help="plan again from this old schedule")
     group.add_argument("--now", metavar="T", help="the time, written as the instance's are")
     add_policy_options(group, has_notice=False)
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print one JSON object and nothing else")
+    group = add_output_options(parser, saves="the schedule", draws="the schedule beside FIFO")
+    add = group.add_argument
     add("--all", action="store_true", help="print every flight")
-    add("--output", metavar="FILE", help="save the schedule as .csv, .tsv, .json or .xlsx")
-    add("--plot", metavar="FILE", help="draw the schedule beside FIFO, as .png, .svg or .pdf")
     add("--certificate", metavar="FILE", help="save a proof that the command verify can check")
     add_instance_arguments(parser)
     parser.set_defaults(run=run)

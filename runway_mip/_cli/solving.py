@@ -52,6 +52,17 @@ def add_policy_options(group: argparse._ArgumentGroup, *, has_notice: bool) -> N
         )
 
 
+def add_output_options(
+    parser: argparse.ArgumentParser, *, saves: str, draws: str
+) -> argparse._ArgumentGroup:
+    """Add what `hand_over` reads, and return the group."""
+    add = (group := parser.add_argument_group("output")).add_argument
+    add("--json", action="store_true", help="print one JSON object and nothing else")
+    add("--output", metavar="FILE", help=f"save {saves} as .csv, .tsv, .json or .xlsx")
+    add("--plot", metavar="FILE", help=f"draw {draws}, as .png, .svg or .pdf")
+    return group
+
+
 def policy_from(args: argparse.Namespace) -> Policy:
     """Return how the options say to re-plan."""
     weight = 1.0 if args.displacement is None else args.displacement

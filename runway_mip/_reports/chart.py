@@ -11,15 +11,10 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from runway_mip._files.text.messages import printable
 from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.instance import Instance
-from runway_mip._reports.figures import (
-    time_text,
-)
+from runway_mip._reports.colours import SEPARATION
+from runway_mip._reports.figures import time_text
 
 LONGEST_LABEL = 18
-
-# Told apart with any kind of colour vision.
-ON_TIME, EARLY, LATE = "#009E73", "#0072B2", "#D55E00"
-WINDOW, SEPARATION = "#A9B1BA", "#E3E6EA"
 _CLOCK_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)]
 
 

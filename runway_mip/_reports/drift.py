@@ -14,17 +14,8 @@ from runway_mip._problem.instance import Instance
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._replanning.news import News
 from runway_mip._replanning.replay import Replay
-from runway_mip._reports.chart import (
-    EARLY,
-    LATE,
-    LONGEST_LABEL,
-    ON_TIME,
-    SEPARATION,
-    WINDOW,
-    Chart,
-    chart_text,
-    label_times,
-)
+from runway_mip._reports.chart import LONGEST_LABEL, Chart, chart_text, label_times
+from runway_mip._reports.colours import EARLY, LATE, ON_TIME, SEPARATION, WINDOW
 from runway_mip._reports.figures import amount, counted, time_text
 from runway_mip._solving.result import Move
 

@@ -17,17 +17,8 @@ from runway_mip._problem.checker import Verdict
 from runway_mip._problem.instance import Instance, queue_order, spacing
 from runway_mip._problem.layout import MOST_RUNWAYS
 from runway_mip._problem.schedule import Schedule
-from runway_mip._reports.chart import (
-    EARLY,
-    LATE,
-    LONGEST_LABEL,
-    ON_TIME,
-    SEPARATION,
-    WINDOW,
-    Chart,
-    chart_text,
-    label_times,
-)
+from runway_mip._reports.chart import LONGEST_LABEL, Chart, chart_text, label_times
+from runway_mip._reports.colours import EARLY, LATE, ON_TIME, SEPARATION, WINDOW
 from runway_mip._reports.figures import (
     Served,
     amount,
