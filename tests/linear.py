@@ -7,7 +7,7 @@ import numpy as np
 
 
 def minimise(costs, bounds, matrix, limits, integral=False):
-    """Return the least cost and its point, or None if the programme is infeasible.
+    """Return the least cost and its point, or None if HiGHS finds no optimum.
 
     `bounds` and `limits` are the lower and the upper ends of the columns and of the rows.
     """
@@ -26,9 +26,8 @@ def minimise(costs, bounds, matrix, limits, integral=False):
     highs = _highs()
     assert highs.passModel(model) != highspy.HighsStatus.kError
     highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
-    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue(), highs.getSolution().col_value
 
 
