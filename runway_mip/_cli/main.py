@@ -86,8 +86,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_program() -> NoReturn:
     """Run the command line as the whole process, and exit with its code."""
-    # Loading numba makes a million lasting objects, which frequent collections would scan in vain.
-    gc.set_threshold(100_000)
+    # Loading numba makes over 100,000 lasting objects, which a collection would scan in vain.
+    gc.set_threshold(200_000)
     code = main()
     gc.freeze()
     sys.exit(code)

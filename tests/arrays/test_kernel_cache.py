@@ -80,8 +80,11 @@ class Scratch:
                 del sys.modules[name]
 
     def run_apart(self):
-        """Return the answer in a new process, and whether that came to import SciPy's algebra."""
-        code = "import sys, scratch.run; print(scratch.run.answer(), 'scipy.linalg' in sys.modules)"
+        """Return the answer in a new process, and whether that set up any of the compiler."""
+        code = (
+            "import sys, scratch.run; from numba.core.runtime import rtsys; "
+            "print(scratch.run.answer(), 'scipy.linalg' in sys.modules or rtsys._init)"
+        )
         settings = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
         command = [sys.executable, "-B", "-c", code]
         return subprocess.check_output(command, env=settings, text=True).split()
