@@ -16,6 +16,7 @@ NEWEST_FORMAT = 2
 MOST_LEVELS = 32
 
 _TOO_DEEP = f"the JSON is nested deeper than the limit of {MOST_LEVELS} levels"
+_compact = json.JSONEncoder(allow_nan=False).encode
 
 
 def parse_json(text: str) -> object:
@@ -85,15 +86,12 @@ def json_text(document: Mapping[str, object]) -> str:
     """Return strict JSON with a line for each key, and for each object in a list."""
     lines = []
     for key, value in document.items():
-        text = _compact(value)
         if isinstance(value, list) and value and isinstance(value[0], dict):
             text = "[\n  " + ",\n  ".join(map(_compact, value)) + "\n ]"
+        else:
+            text = _compact(value)
         lines.append(f" {_compact(key)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _compact(value: object) -> str:
-    return json.dumps(value, allow_nan=False)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Recognises a word however it was typed."""
 
+import functools
 import re
 import unicodedata
 from typing import Literal
@@ -21,6 +22,8 @@ def is_no_value(cell: object) -> bool:
     )
 
 
+# Finding a header asks for the same few words hundreds of times.
+@functools.lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Drop case, accents, spaces and punctuation, unless there is nothing else."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold()) or text.strip()
