@@ -29,6 +29,8 @@ _LATER_GROWTH = 1.05
 _MOST_NARROW_MOVES_PER_FLIGHT = 32
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
 _LEAST_SHARE = 0.1
+# A thorough round of merges over a long day is cut into turns of this much work.
+_MERGES_PER_FLIGHT = 150
 # Moves that reach so many places further take as long again as the shortest.
 _PLACES_PER_MOVE = 12
 _SLICE_SECONDS = 0.02
@@ -82,7 +84,7 @@ class LocalSearch:
         moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
         while (cost := total_cost(table.current)) > 0 and not self._should_stop():
             if by_merges.is_due(by_moves):
-                for _ in regrouping.next_round():
+                for _ in regrouping.go_on(_MERGES_PER_FLIGHT * problem.size):
                     fruitless = 0
                     self._report(table)
                 by_merges.note(cost, total_cost(table.current), regrouping.work - by_merges.work)

@@ -66,23 +66,35 @@ class Regrouping:
         self._is_free = np.diff(problem.first_arc) == 0
         self._is_free[problem.arc_before] = False
         self._rounds = self._plan_rounds()
+        self._round = self._next_round()
         self._has_gained = False
         self.work = 0.0
 
-    def next_round(self) -> Iterator[None]:
-        """Go over the day once, and yield after each gain."""
+    def go_on(self, work: float) -> Iterator[None]:
+        """Regroup to the end of the round, or for about so much work. Yield after each gain."""
+        until = self.work + work
+        for has_gained in self._round:
+            if has_gained:
+                yield
+            if self.work >= until:
+                return
+        self._round = self._next_round()
+
+    def _next_round(self) -> Iterator[bool]:
+        """Go over the day once, and say of each stretch whether it gained."""
         table, how = self._table, next(self._rounds)
-        cost, first, end = total_cost(table.current), 0, 0
+        first, end, saved = 0, 0, 0.0
         while end < len(table.place) and not self._should_stop():
             width = 8 * (8 + longest_wait(table, first, _WIDEST_STRETCH))
             width = int(min(width, _WIDEST_STRETCH) * self._generator.uniform(1.0, 1.3))
             end = min(len(table.place), first + width)
-            span = Span(max(0, end - width), end)
+            span, cost = Span(max(0, end - width), end), total_cost(table.current)
             improve = self._regroup if how.memory == 1 else self._start_afresh
-            if table.current["cost"][span.first : end].any() and improve(span, how):
-                yield
+            has_gained = table.current["cost"][span.first : end].any() and improve(span, how)
+            saved += 1 - total_cost(table.current) / cost if has_gained else 0.0
+            yield bool(has_gained)
             first += 3 * width // 4
-        self._has_gained = total_cost(table.current) < cost * (1 - _SLOW_PROGRESS)
+        self._has_gained = saved > _SLOW_PROGRESS
 
     def _plan_rounds(self) -> Iterator[_Round]:
         """Yield ever more thorough rounds, and then a random mix."""

@@ -3,6 +3,7 @@
 Nothing here needs to be right, since the verifier is sound under any hints.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -44,6 +45,6 @@ def ascent_rounds(
     ascent = ByKinds(ground)
     while ascent.has_work and not search.should_stop():
         ascent.ascend(lambda steps: steps < _ASCENT_STEPS and seconds_left() > 0)
-        if ascent.volume is not None:
+        if ascent.volume is not None and ascent.cell_width < math.inf:
             rounded = [float(f"{value:.7g}") for value in ascent.volume.multipliers]
             yield {"cell": ascent.cell_width, "multipliers": rounded}

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs, is_feasible
-from runway_mip._arrays.problem import Floats, Plan, restrict
+from runway_mip._arrays.problem import Bools, Floats, Ints, Plan, restrict
 from runway_mip._exact.prover import Prover
 from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
 from runway_mip._problem.tolerances import CLOSED_GAP
@@ -66,7 +66,8 @@ class Blocks:
         # Each block's own best plan, side by side.
         self._plan = Plan(guide.runway[self._order], guide.start[self._order])
         edges = first_cuts(problem, self._plan)
-        bounds = np.add.reduceat(lone_costs(problem), edges[:-1])
+        self._lone = lone_costs(problem)
+        bounds = np.add.reduceat(self._lone, edges[:-1])
         self._blocks = [
             Block(first, end, bound)
             for (first, end), bound in zip(pairwise(edges.tolist()), bounds.tolist(), strict=True)
@@ -115,7 +116,7 @@ class Blocks:
             search.offer(
                 Plan(whole.runway[self._order[flights]], whole.start[self._order[flights]])
             )
-        block.prover = Prover(search)
+        block.prover = Prover(search, block.multipliers)
         self.note(block, "limits")
 
     def note(self, block: Block, engine: str) -> None:
@@ -155,18 +156,32 @@ class Blocks:
         has_settled = np.array([is_dear or block.has_settled for block in self._blocks])
         # Or if one is so long that the other adds little to it, and is best taken in early.
         shorter, longer = np.sort(np.diff(edges)[clashes], axis=1).T
-        is_lopsided = longer > np.maximum(_LONG_BLOCK, 5 * shorter)
-        clashes = clashes[has_settled[clashes].all(axis=1) | is_lopsided]
+        clashes = clashes[has_settled[clashes].all(axis=1) | _is_lopsided(longer, shorter)]
         if not len(clashes) or self.should_stop():
             return []
         old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()
-        self._blocks = [_merged(self._blocks[first:end]) for first, end in pairwise(kept)]
+        self._blocks = [
+            _merged(self._blocks[first:end], self._lone) for first, end in pairwise(kept)
+        ]
         return [block for block in self._blocks if block not in old]
 
 
-def _merged(parts: list[Block]) -> Block:
+def _merged(parts: list[Block], lone: Floats) -> Block:
+    """Return one block. If it is hardly more than one of its parts, it keeps their multipliers."""
     if len(parts) == 1:
         return parts[0]
     for part in parts:
         part.end_proof()
-    return Block(parts[0].first, parts[-1].end, math.fsum(part.bound for part in parts))
+    merged = Block(parts[0].first, parts[-1].end, math.fsum(part.bound for part in parts))
+    longest = max(parts, key=lambda part: part.end - part.first)
+    if longest.multipliers is not None and _is_lopsided(
+        len(longest.multipliers), merged.end - merged.first - len(longest.multipliers)
+    ):
+        merged.multipliers = np.concatenate(
+            [lone[p.first : p.end] if p.multipliers is None else p.multipliers for p in parts]
+        )
+    return merged
+
+
+def _is_lopsided(longer: Ints | int, shorter: Ints | int) -> Bools:
+    return np.greater(longer, np.maximum(_LONG_BLOCK, 5 * shorter))

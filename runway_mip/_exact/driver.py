@@ -19,6 +19,7 @@ _SECOND_THREAD_AFTER = 0.15
 
 def solve_exactly(search: Search) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
+    search.segregate()
     problem, guide = search.problem, search.plan or search.attempt
     if search.options.heuristics:
         each = _SEED_SECONDS_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass
 
 from runway_mip._arrays.problem import Floats
+from runway_mip._exact.bound.volume import Volume
 from runway_mip._exact.engines.ascending import ByCounts, ByFlights, ByKinds
 from runway_mip._exact.engines.branching import Branching
 from runway_mip._exact.engines.engine import Engine
@@ -51,11 +52,13 @@ class Account:
 class Prover:
     """The engines that suit a block, on one `Ground`."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, multipliers: Floats | None = None) -> None:
         self.ground = ground = Ground(search)
         ground.check_limits()
         sweeping = Sweeping(ground)
         self._cheap = cheap = ByKinds(ground)
+        if multipliers is not None:
+            cheap.volume = Volume(multipliers, cheap.first_pace / 3)
         counts = ByCounts(ground)
         self._strong = ByFlights(cheap, counts)
         bounds = [cheap, self._strong, counts]

@@ -4,6 +4,7 @@ import numpy as np
 
 from runway_mip._arrays.problem import Problem
 from runway_mip._exact.bound.counts.relaxation import count_relaxation
+from runway_mip._exact.bound.detours import new_detours
 from runway_mip._exact.bound.flight_paths import FlightPaths
 from runway_mip._exact.bound.grid import Grid, choose_axis, lay_grids
 from runway_mip._exact.bound.kind_paths import KindPaths
@@ -34,6 +35,7 @@ def _paths(problem: Problem) -> None:
     for paths in (KindPaths(grid), FlightPaths(grid, np.eye(problem.size, dtype=bool))):
         paths.shortest(multipliers)
         paths.usable_cells(multipliers, 0.0)
+    KindPaths(grid).lower_detours(multipliers, *new_detours(problem.size, grid.axis.cells))
 
 
 def _counts(problem: Problem) -> None:

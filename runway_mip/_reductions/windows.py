@@ -26,17 +26,26 @@ def narrow(problem: Problem, cost_limit: float = math.inf) -> Problem:
     A release more than TOLERANCE past its `latest` proves that no schedule is that cheap.
     """
     begins, ends = horizon(problem)
-    release, latest = np.maximum(problem.release, begins), np.minimum(problem.latest, ends)
+    narrowed = problem._replace(
+        release=np.maximum(problem.release, begins), latest=np.minimum(problem.latest, ends)
+    )
     if math.isfinite(cost_limit):
         # Every other flight costs at least its lone cost, so this one has only the rest to spend.
         alone = lone_costs(problem)
         allowance = alone + max(0.0, cost_limit - alone.sum()) + SAME_COST * cost_limit
-        ideal = ideal_starts(problem)
-        earliest = problem.opens - _affordable_deviation(problem.early, allowance)
-        release = np.maximum(release, np.minimum(earliest, ideal))
-        last = problem.closes + _affordable_deviation(problem.late, allowance)
-        latest = np.minimum(latest, np.maximum(last, ideal))
-    return _along_precedences(problem._replace(release=release, latest=latest))
+        narrowed = affordable(narrowed, allowance)
+    return _along_precedences(narrowed)
+
+
+def affordable(problem: Problem, allowance: Floats) -> Problem:
+    """Return the problem without outer starts at which a flight costs more than its allowance."""
+    ideal = ideal_starts(problem)
+    earliest = problem.opens - _affordable_deviation(problem.early, allowance)
+    last = problem.closes + _affordable_deviation(problem.late, allowance)
+    return problem._replace(
+        release=np.maximum(problem.release, np.minimum(earliest, ideal)),
+        latest=np.minimum(problem.latest, np.maximum(last, ideal)),
+    )
 
 
 def has_empty_window(problem: Problem) -> bool:

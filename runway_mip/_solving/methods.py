@@ -28,12 +28,14 @@ def _mip(search: Search) -> None:
 def _tabu(search: Search) -> None:
     from runway_mip_heuristics.tabu import tabu_search
 
+    search.segregate()
     search.offer(tabu_search(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _anneal(search: Search) -> None:
     from runway_mip_heuristics.annealing import anneal
 
+    search.segregate()
     search.offer(anneal(search.problem, search.control(), search.plan or search.attempt))
 
 

@@ -79,7 +79,7 @@ def test_rounds_keep_every_rule_and_never_lose():
         regrouping = Regrouping(problem, table, np.random.default_rng(seed), lambda: False)
         for _ in range(4):
             before = total_cost(table.current)
-            gains += len(list(regrouping.next_round()))
+            gains += len(list(regrouping.go_on(np.inf)))
             assert is_feasible(problem, as_plan(table)), seed
             assert plan_cost(problem, as_plan(table)) <= before * (1 + 1e-8), seed
     assert gains > 40

@@ -20,11 +20,11 @@ from tests.random_instances import random_instance, random_rules
 def _without_merges(monkeypatch):
     """The walks here gain so little that the merges would be given most of the time."""
 
-    def no_round(regrouping):
+    def no_round(regrouping, work):
         regrouping.work += 1e9
         return ()
 
-    monkeypatch.setattr(Regrouping, "next_round", no_round)
+    monkeypatch.setattr(Regrouping, "go_on", no_round)
 
 
 def without_deadlines(instance):

@@ -31,6 +31,8 @@ class Completion(NamedTuple):
         `[node, column]`: the node that serving such a flight leads to. A sweep begins at node 0.
     stream, lane
         As in `Lanes`. A stream's node is that of the sweep plus its lane.
+    detours, cells_per_row
+        `[row, flight]`: what a flight adds if it starts in that row's cells or later, or no rows.
     """
 
     multipliers: Floats
@@ -43,6 +45,8 @@ class Completion(NamedTuple):
     lane: Ints
     origin: float
     cells_per_time: float
+    detours: Floats = np.zeros((0, 0))
+    cells_per_row: int = 1
 
 
 def lane_completion(multipliers: Floats, ahead: Floats, lanes: Lanes, axis: Axis) -> Completion:
@@ -74,9 +78,20 @@ def lone_completion(lone_costs: Floats, lanes: Lanes) -> Completion:
 @inlined
 def path_from(completion: Completion, node: int, column: int, ready: float) -> float:
     """Return the cheapest path whose first flight is of this column and starts from `ready` on."""
-    # Nudged less than the grid widens each flight's cells, so no start is counted too late.
-    cell = (ready + TOLERANCE / 100 - completion.origin) * completion.cells_per_time
-    window = completion.window
+    cell, window = _cell_at(completion, ready), completion.window
     cell = max(window[node, column, FIRST], min(cell, window[node, column, LAST]))
     cost: float = completion.ahead[np.uint64(window[node, column, OFFSET] + int(cell))]
     return cost
+
+
+@inlined
+def detour_row(completion: Completion, time: float) -> int:
+    """Return the row of the detours for starts from that time on."""
+    row = _cell_at(completion, time) / completion.cells_per_row
+    return int(max(0.0, min(row, len(completion.detours) - 1.0)))
+
+
+@inlined
+def _cell_at(completion: Completion, time: float) -> float:
+    # Nudged less than the grid widens each flight's cells, so no start is counted too late.
+    return (time + TOLERANCE / 100 - completion.origin) * completion.cells_per_time

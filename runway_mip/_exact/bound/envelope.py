@@ -25,6 +25,10 @@ class Runs(NamedTuple):
         """Return the runs, each so many cells on, as when rows of cells are laid end to end."""
         return self._replace(first=self.first + by, end=self.end + by)
 
+    def less(self, multipliers: Floats) -> "Runs":
+        """Return the runs with each flight's multiplier taken off its cost."""
+        return self._replace(value=self.value - multipliers[self.flight])
+
     def select(self, chosen: Ints | Bools) -> "Runs":
         """Return the runs that an index or a mask picks."""
         return Runs._make(column[chosen] for column in self)
@@ -46,10 +50,9 @@ class Prices(NamedTuple):
 def find_prices(runs: Runs, multipliers: Floats, prices: Prices) -> None:
     """Fill in the lower envelope of the runs."""
     prices.price.fill(np.inf)
-    lowered = runs._replace(value=runs.value - multipliers[runs.flight])
     # Each halving lists its runs after those of the range that it halves.
     listed = np.empty(len(runs.flight) * (2 + len(prices.price).bit_length()), dtype=np.int64)
-    _halve(lowered, prices, listed, np.empty((_DEEPEST, 4), dtype=np.int64))
+    _halve(runs.less(multipliers), prices, listed, np.empty((_DEEPEST, 4), dtype=np.int64))
 
 
 def new_prices(cells: int) -> Prices:

@@ -8,6 +8,7 @@ import numpy as np
 
 from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._exact.bound.detours import lower_to_detours
 from runway_mip._exact.bound.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.bound.grid import Grid, Kinds, no_cells
 
@@ -47,6 +48,13 @@ class KindPaths:
         is_usable = first <= last
         cells = self._cells
         return np.where(is_usable, first % cells, cells), np.where(is_usable, last % cells, -1)
+
+    def lower_detours(self, multipliers: Floats, table: Floats, cells_per_row: int) -> None:
+        """Lower `[row, flight]` to the least detour of a start in that row's cells."""
+        rest = np.empty_like(self._price)
+        _fill_rest(self._kinds, self._ahead, rest)
+        runs, offset = self._grid.runs.less(multipliers), self._cells * self._kinds.of_flight
+        lower_to_detours(runs, offset, rest.ravel(), table, cells_per_row)
 
     def ahead(self) -> Floats:
         """Return `[entry, cell]`, up to one cell past the last: the cheapest path from there on."""
@@ -93,6 +101,16 @@ def _trace(kinds: Kinds, price: Floats, whose: Ints, ahead: Floats, visits: Floa
             if kinds.entry[kind] == best_entry and through == best:
                 break
         visits[whose[kind * price.shape[1] + cell]] += 1
+
+
+@kernel
+def _fill_rest(kinds: Kinds, ahead: Floats, rest: Floats) -> None:
+    """Fill `rest[kind, cell]`: the detour of such a start, but for its price."""
+    for kind in range(len(rest)):
+        for cell in range(rest.shape[1]):
+            rest[kind, cell] = (
+                _after(kinds.steps, ahead, kind, cell) - ahead[cell, kinds.entry[kind]]
+            )
 
 
 @kernel

@@ -11,7 +11,10 @@ import numpy as np
 
 from runway_mip._arrays.problem import Bools, Floats, Ints
 from runway_mip._exact.bound.completion import Completion, lane_completion
+from runway_mip._exact.bound.core import Core
+from runway_mip._exact.bound.detours import MOST_FLIGHTS, new_detours
 from runway_mip._exact.bound.grid import Axis, Grid, no_cells
+from runway_mip._exact.bound.kind_paths import KindPaths
 from runway_mip._exact.bound.lanes import Lanes
 
 
@@ -47,26 +50,26 @@ class Paths(Protocol):
 
 
 class LaneRelaxation:
-    """A path in each stream. A flight that is left off the grids counts for its lone cost."""
+    """A path in each stream, within the core. A flight left off the grids counts its lone cost."""
 
     def __init__(
         self,
         lanes: Lanes,
+        core: Core,
         laid: tuple[list[Grid], Bools],
         lone_costs: Floats,
         find_paths: Callable[[Grid], Paths],
     ) -> None:
         grids, self._is_left_off = laid
-        self._lanes, self._lone_costs, self._axis = lanes, lone_costs, grids[0].axis
+        self._lanes, self._core, self._lone_costs = lanes, core, lone_costs
+        self._axis = grids[0].axis
         self._paths = [find_paths(grid) for grid in grids]
         self._costs = np.zeros(len(grids))
 
     def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return the bound, and a subgradient."""
-        bound, subgradient = (
-            float(self._paid(multipliers).sum()),
-            np.where(self._is_left_off, 0.0, 1.0),
-        )
+        bound = float(self._paid(multipliers).sum())
+        subgradient = np.where(self._is_left_off | (multipliers > self._core.outside), 0.0, 1.0)
         for index, (lane, paths) in enumerate(zip(self._lanes.lanes, self._paths, strict=True)):
             self._costs[index], visits = paths.shortest(multipliers)
             bound += lane.streams * self._costs.item(index)
@@ -75,18 +78,37 @@ class LaneRelaxation:
 
     def tighten(self, multipliers: Floats, cutoff: float) -> Tightened:
         """A start forces the bound up by as much as its cheapest path exceeds its lane's."""
-        slack = cutoff - self.evaluate(multipliers)[0]
+        slack, paid = cutoff - self.evaluate(multipliers)[0], self._paid(multipliers)
         first, last = no_cells(len(multipliers), self._axis.cells)
         for cost, paths in zip(self._costs, self._paths, strict=True):
             own_first, own_last = paths.usable_cells(multipliers, cost + slack)
             first, last = np.minimum(first, own_first), np.maximum(last, own_last)
         first[self._is_left_off], last[self._is_left_off] = 0, self._axis.cells
         ahead = np.array([paths.ahead() for paths in self._paths])
-        completion = lane_completion(self._paid(multipliers), ahead, self._lanes, self._axis)
-        return within_cells(self._axis, first, last, completion)
+        completion = lane_completion(paid, ahead, self._lanes, self._axis)
+        completion = self._with_detours(completion, multipliers, slack)
+        inner = within_cells(self._axis, first, last, completion)
+        return Tightened(*self._core.with_outer_starts(inner[:2], paid + slack), completion)
+
+    def _with_detours(
+        self, completion: Completion, multipliers: Floats, slack: float
+    ) -> Completion:
+        """Only paths by kinds have them: how another goes on depends on the flights behind it."""
+        by_kinds = [paths for paths in self._paths if isinstance(paths, KindPaths)]
+        if not by_kinds or len(multipliers) > MOST_FLIGHTS:
+            return completion
+        table, cells_per_row = new_detours(len(multipliers), self._axis.cells)
+        for paths in by_kinds:
+            paths.lower_detours(multipliers, table, cells_per_row)
+        least = np.minimum.accumulate(table[::-1])[::-1]
+        # A start outside the core adds its price. More than twice the slack would tell nothing.
+        most = np.minimum(self._core.outside - completion.multipliers, max(0.0, 2 * slack))
+        detours = np.minimum(least, np.where(self._is_left_off, 0.0, most))
+        return completion._replace(detours=detours, cells_per_row=cells_per_row)
 
     def _paid(self, multipliers: Floats) -> Floats:
-        return np.where(self._is_left_off, self._lone_costs, multipliers)
+        capped = np.minimum(multipliers, self._core.outside)
+        return np.where(self._is_left_off, self._lone_costs, capped)
 
 
 def within_cells(axis: Axis, first: Ints, last: Ints, completion: Completion) -> Tightened:

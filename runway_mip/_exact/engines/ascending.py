@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from runway_mip._arrays.problem import Bools, Floats, Problem
+from runway_mip._exact.bound.core import Core, find_core
 from runway_mip._exact.bound.counts.assignment import assignment_multipliers
 from runway_mip._exact.bound.counts.relaxation import count_relaxation
 from runway_mip._exact.bound.flight_paths import FlightPaths
@@ -90,9 +91,7 @@ class Ascending(Engine):
         if relaxation is None:
             self._fits = False
             return
-        volume = self.volume = self.volume or Volume(
-            self._first_multipliers(narrowed), self.first_pace
-        )
+        volume = self._begun(narrowed)
         if self.cell_width < 0.8 * width:
             volume.hurry()
         effort, cutoff = self._effort, ground.cutoff
@@ -127,6 +126,13 @@ class Ascending(Engine):
     def _first_multipliers(self, narrowed: Problem) -> Floats:
         """Return the multipliers to start from."""
 
+    def _begun(self, narrowed: Problem) -> Volume:
+        self.volume = self.volume or Volume(self._first_multipliers(narrowed), self.first_pace)
+        return self.volume
+
+    def _core(self, narrowed: Problem, volume: Volume) -> Core:
+        return find_core(narrowed, self.ground.lone_costs, volume.multipliers, self._target(volume))
+
     def _target(self, volume: Volume) -> float:
         """Return the bound to aim at. A cutoff far too high would make every step too long."""
         reached = max(volume.bound, self.search.bound or 0.0)
@@ -150,10 +156,10 @@ class Ascending(Engine):
         return lay_grids(narrowed, ground.pieces, ground.gaps.entry, lanes, axis)
 
     def _lane_relaxation(
-        self, narrowed: Problem, work: float, find_paths: Callable[[Grid], Paths]
+        self, core: Core, work: float, find_paths: Callable[[Grid], Paths]
     ) -> Relaxation | None:
-        laid = self._lay(narrowed, work)
-        return laid and LaneRelaxation(self.ground.lanes, laid, self.ground.lone_costs, find_paths)
+        ground, laid = self.ground, self._lay(core.inner, work)
+        return laid and LaneRelaxation(ground.lanes, core, laid, ground.lone_costs, find_paths)
 
 
 class ByKinds(Ascending):
@@ -167,13 +173,14 @@ class ByKinds(Ascending):
         self._effort = max(_FIRST_EFFORT, _FIRST_EFFORT * (ground.problem.size / 200) ** 2)
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
-        gaps, span = self.ground.gaps, narrowed.latest.max() - narrowed.release.min()
+        core = self._core(narrowed, self._begun(narrowed))
+        gaps, span = self.ground.gaps, core.inner.latest.max() - core.inner.release.min()
         entries = gaps.serves.shape[1]
         # The grid merges durations that fall in one cell, so a few dozen kinds stand for any more.
         holds = min(len(np.unique(gaps.hold)), 4 * COARSEST)
         kinds = max(holds, len(np.unique(gaps.trail * entries + gaps.entry)))
         work = len(self.ground.lanes.lanes) * kinds * (entries + 3) * span
-        return self._lane_relaxation(narrowed, work, KindPaths)
+        return self._lane_relaxation(core, work, KindPaths)
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:
         plan = self.search.plan or self.search.attempt
@@ -200,7 +207,7 @@ class ByFlights(Ascending):
     def has_work(self) -> bool:
         """See `Ascending`. It waits for narrow enough limits, and for counts that are ahead."""
         cheap, counts = self._cheap, self._counts
-        if cheap.volume is None or self.ground.problem.size > MOST_FLIGHTS_COMPARED:
+        if cheap.cell_width == math.inf or self.ground.problem.size > MOST_FLIGHTS_COMPARED:
             return False
         if (
             counts.volume
@@ -208,7 +215,11 @@ class ByFlights(Ascending):
             and counts.bound > (self if self.volume else cheap).bound
         ):
             return False
-        effort = self._work() / cheap.cell_width
+        if self._work_at[0] != (version := self.ground.version):
+            assert cheap.volume is not None
+            core = self._core(self.ground.narrowed, self.volume or cheap.volume)
+            self._work_at = version, self._work(core.inner)
+        effort = self._work_at[1] / cheap.cell_width
         # On a much coarser grid it would lose more than barring repeats can gain.
         affordable = 4 * _LAST_EFFORT if cheap.has_converged else _LAST_EFFORT / 10
         return (self.volume is not None or effort <= affordable) and super().has_work
@@ -219,20 +230,18 @@ class ByFlights(Ascending):
         if self.volume is not None and self.bound > self._cheap.bound:
             self._cheap.retire()
 
-    def _work(self) -> float:
-        narrowed, version = self.ground.narrowed, self.ground.version
-        if self._work_at[0] != version:
-            ends = np.searchsorted(np.sort(narrowed.release), narrowed.latest, side="right")
-            rivals = ends - np.searchsorted(np.sort(narrowed.latest), narrowed.release)
-            # A follower costs a small share of a table entry, since a stride is done at once.
-            work = float((narrowed.latest - narrowed.release) @ (6 + rivals / 8))
-            self._work_at = version, work * len(self.ground.lanes.lanes)
-        return self._work_at[1]
+    def _work(self, inner: Problem) -> float:
+        ends = np.searchsorted(np.sort(inner.release), inner.latest, side="right")
+        rivals = ends - np.searchsorted(np.sort(inner.latest), inner.release)
+        # A follower costs a small share of a table entry, since a stride is done at once.
+        work = float((inner.latest - inner.release) @ (6 + rivals / 8))
+        return work * sum(lane.members.mean() for lane in self.ground.lanes.lanes)
 
     def _relax(self, narrowed: Problem) -> Relaxation | None:
+        core = self._core(narrowed, self._begun(narrowed))
         goes_first = fixed_orders(self.ground.problem, narrowed)
         return self._lane_relaxation(
-            narrowed, self._work(), lambda grid: FlightPaths(grid, goes_first)
+            core, self._work(core.inner), lambda grid: FlightPaths(grid, goes_first)
         )
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:

@@ -30,7 +30,7 @@ class Slicing(Engine):
         super().__init__(ground)
         self._length = max(FIRST_LENGTH, min(ground.problem.size // 8, 2 * FIRST_LENGTH))
         self._waiting: list[tuple[int, int]] = []
-        self._sum = self._best_sum = 0.0
+        self._sum = 0.0
 
     @property
     def has_work(self) -> bool:
@@ -38,11 +38,6 @@ class Slicing(Engine):
         problem = self.ground.problem
         is_tied = problem.has_order_rules or len(problem.between) > 0
         return is_tied and self.search.plan is not None and 1.5 * self._length < problem.size
-
-    @property
-    def bound(self) -> float:
-        """Its own, which may have to rise for a while before it is the block's."""
-        return self._best_sum
 
     def take_turn(self, seconds: float) -> None:
         """Solve slices, none for longer than its share of the time that is left."""
@@ -60,9 +55,10 @@ class Slicing(Engine):
             part.offer(Plan(search.plan.runway[flights], search.plan.start[flights]))
             solve_exactly(part)
             self._sum += max(0.0, (part.bound or 0.0) - self.ground.lone_costs[flights].sum())
-        self._best_sum = max(self._best_sum, self._sum)
+        is_ahead = self._sum > self.bound
         self.ground.prove(self._sum)
         if not self._waiting:
+            self.hope = Slicing.hope if is_ahead else self.hope / 3
             self._length += 2 * self._length // 3
 
     def _edges(self, plan: Plan) -> list[int]:

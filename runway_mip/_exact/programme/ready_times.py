@@ -35,7 +35,13 @@ from runway_mip._exact.programme.layer import (
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
 from runway_mip._exact.programme.rivals import insert
-from runway_mip._exact.programme.tables import Tables, group_from, waiting_after
+from runway_mip._exact.programme.tables import (
+    Tables,
+    group_from,
+    own_detour,
+    waiting_after,
+    waiting_detours,
+)
 from runway_mip._problem.tolerances import TOLERANCE
 
 # From OWN on, a label has a row of ready times for each runway, a column for each lag, and the
@@ -48,7 +54,8 @@ _NEVER = 1e15
 class _Move(NamedTuple):
     """One flight to serve next from one state, and what then remains.
 
-    `wanted` is when each entry is first wanted after it, and `paths` is scratch for each stream.
+    `owed` is the `unpaid` multipliers and the detours. `wanted` is when each entry is first wanted
+    after it, and `paths` is scratch for each stream.
     """
 
     flight: int
@@ -56,6 +63,7 @@ class _Move(NamedTuple):
     last_start: float
     yields_at: float
     unpaid: float
+    owed: float
     node: int
     wanted: Floats
     paths: Floats
@@ -85,12 +93,14 @@ def expand(
         end, now = group_from(parents, labels, first)
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
+        detours = waiting_detours(tables.completion, row, now)
         for index in range(list_moves(moves, row, place, now)):
             flight = moves.flight[index]
             unpaid, node = waiting_after(tables.completion, parents, state, flight)
             _first_releases(moves, tables.gaps.entry, row, (place, flight), wanted)
             limits = (moves.release[flight], moves.last_start[index], moves.yields_at[index])
-            move = _Move(flight, limits[0], limits[1], limits[2], unpaid, node, wanted, paths)
+            owed = unpaid + detours - own_detour(tables.completion, flight, now)
+            move = _Move(flight, limits[0], limits[1], limits[2], unpaid, owed, node, wanted, paths)
             for label in labels[first:end]:
                 parent = parents.values[label]
                 for runway in range(len(tables.twin)):
@@ -151,7 +161,7 @@ def _extend(
         draft[TIME], draft[LAST], draft[SLOPE] = start, start, 0.0
         draft[COST] = parent[COST] + cost_at(problem, flight, priced_at)
         _occupy(tables, parent, move, runway, draft)
-        rest = move.unpaid + _cheapest_paths(tables, move, draft)
+        rest = move.owed + _cheapest_paths(tables, move, draft)
         draft[FLOOR] = draft[SCORE] = draft[COST] + rest
         if draft[FLOOR] < children.cutoff[0]:
             carry_lags(tables.lags, parent[lags:numbers], flight, start, draft[lags:numbers])

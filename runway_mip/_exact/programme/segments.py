@@ -30,7 +30,13 @@ from runway_mip._exact.programme.layer import (
 )
 from runway_mip._exact.programme.moves import Moves, list_moves
 from runway_mip._exact.programme.rivals import cost_by, insert
-from runway_mip._exact.programme.tables import Tables, group_from, waiting_after
+from runway_mip._exact.programme.tables import (
+    Tables,
+    group_from,
+    own_detour,
+    waiting_after,
+    waiting_detours,
+)
 from runway_mip._problem.tolerances import SAME_COST, TOLERANCE
 
 _MOST_TRIMS = 50
@@ -61,14 +67,19 @@ def expand(
     tables: Tables, moves: Moves, parents: Layer, labels: Ints, place: int, children: Layer
 ) -> bool:
     """Serve one more flight after each of the labels; return whether there was room."""
-    first = 0
+    first, shortest_hold = 0, np.inf
+    for hold in tables.gaps.hold:
+        shortest_hold = min(shortest_hold, hold)
     while first < len(labels):
         end, now = group_from(parents, labels, first)
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
+        then = now + shortest_hold
+        detours = waiting_detours(tables.completion, row, then)
         for move in range(list_moves(moves, row, place, now)):
             flight = moves.flight[move]
-            waiting = waiting_after(tables.completion, parents, state, flight)
+            unpaid, node = waiting_after(tables.completion, parents, state, flight)
+            waiting = (unpaid, node, unpaid + detours - own_detour(tables.completion, flight, then))
             extra = tables.gaps.extra[row[TAG], tables.gaps.entry[flight]]
             for label in labels[first:end]:
                 since = max(parents.values[label, TIME] + extra, moves.release[flight])
@@ -88,7 +99,7 @@ def _extend(
     state: Ints,
     origin: tuple[int, int, int],
     starts: tuple[float, float, float],
-    waiting: tuple[float, int],
+    waiting: tuple[float, int, float],
     children: Layer,
 ) -> None:
     """Add a segment for each stretch of starts on which both costs are straight."""
@@ -122,7 +133,7 @@ def _extend(
             if _survives(
                 tables.completion, tables.gaps.extra[trail], draft, waiting, children.cutoff[0]
             ):
-                child = find_state(children, state, flight, trail, waiting)
+                child = find_state(children, state, flight, trail, waiting[:2])
                 insert(children, child, origin, OWN, tables.resolution)
         if slope >= 0 and right >= knee:
             # From here on the flight costs more and those before it no less.
@@ -141,21 +152,25 @@ def _forgiven(tables: Tables, flight: int, piece: int, start: float) -> float:
 
 @inlined
 def _rest_after(
-    completion: Completion, extra: Floats, waiting: tuple[float, int], free: float
+    completion: Completion, extra: Floats, waiting: tuple[float, int, float], free: float
 ) -> float:
     """Return the least that the waiting flights cost if the runway comes free then."""
-    unpaid, node = waiting
+    _, node, owed = waiting
     best = np.inf
     for column in range(len(completion.entry)):
         best = min(
             best, path_from(completion, node, column, free + extra[completion.entry[column]])
         )
-    return unpaid + best
+    return owed + best
 
 
 @inlined
 def _survives(
-    completion: Completion, extra: Floats, label: Floats, waiting: tuple[float, int], cutoff: float
+    completion: Completion,
+    extra: Floats,
+    label: Floats,
+    waiting: tuple[float, int, float],
+    cutoff: float,
 ) -> bool:
     """Cut off the early end of a segment that cannot beat the cutoff, and score the rest.
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Ints, Problem
-from runway_mip._exact.bound.completion import Completion
+from runway_mip._exact.bound.completion import Completion, detour_row
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.lags import Lags
-from runway_mip._exact.programme.layer import NODE, STATE, TIME, Layer
+from runway_mip._exact.programme.layer import NODE, STATE, TIME, Layer, is_served
 from runway_mip._exact.programme.waits import Waits
 
 
@@ -48,3 +48,21 @@ def waiting_after(
     unpaid: float = layer.unpaid[state] - completion.multipliers[flight]
     node: int = completion.successor[layer.states[state, NODE], completion.column[flight]]
     return unpaid, node
+
+
+@inlined
+def waiting_detours(completion: Completion, state: Ints, time: float) -> float:
+    """Return the sum of the waiting flights' least detours from that time on."""
+    total = 0.0
+    if len(completion.detours):
+        detours = completion.detours[detour_row(completion, time)]
+        for flight in range(len(detours)):
+            total += 0.0 if is_served(state, flight) else detours[flight]
+    return total
+
+
+@inlined
+def own_detour(completion: Completion, flight: int, time: float) -> float:
+    """Return one flight's part of `waiting_detours`."""
+    detours = completion.detours
+    return detours[detour_row(completion, time), flight] if len(detours) else 0.0
