@@ -17,6 +17,7 @@ _HEAT = (0.4, 2.0)
 # The runs of like flights have set when it is cool, so a small share of the moves goes on to cold.
 _COOL, _COLD = 0.12, 0.012
 _QUENCH = 0.15
+_AMPLE_MOVES_PER_FLIGHT = 512
 
 
 class _Cooling(NamedTuple):
@@ -33,7 +34,7 @@ def anneal(problem: Problem, control: Control, initial: Plan | None = None) -> P
     from round to round, so a time limit of any length finds the plan cooled.
     """
     search = LocalSearch(problem, control, initial)
-    for table, stretch, moves in search.stretches():
+    for table, stretch, moves in search.stretches(_AMPLE_MOVES_PER_FLIGHT):
         slots = table.current[stretch.movable.first : stretch.movable.end]
         rate = stretch.rate
         # The way to a feasible order may lead over other misses, so it takes a heat to match.

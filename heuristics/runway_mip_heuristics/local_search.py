@@ -15,16 +15,21 @@ from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.first_orders import first_orders
 from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.stretches import Stretch, cover_the_day, keep_best, sample_the_peaks
+from runway_mip_heuristics.splicing import keep_better
+from runway_mip_heuristics.stretches import (
+    Stretch,
+    cover_the_day,
+    keep_best,
+    open_stretch,
+    sample_the_peaks,
+)
 from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
 from runway_mip_heuristics.timing import time_order
 
-_BREADTHS = (1, 3, 8)
+_BREADTHS = (1, 3, 5)
 _FIRST_MOVES_PER_FLIGHT = 16
 # After a round that saves less than this share of the cost, rounds are twice as long.
 _SLOW_PROGRESS = 0.01
-# From here on, splicing many searches finds more than one long search does.
-_AMPLE_MOVES_PER_FLIGHT = 256
 _LATER_GROWTH = 1.05
 _MOST_NARROW_MOVES_PER_FLIGHT = 32
 # Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
@@ -72,8 +77,14 @@ class LocalSearch:
         self._moves_per_slice = 256
         self._next_report = 0.0
 
-    def stretches(self) -> Iterator[tuple[Timetable, Stretch, int]]:
-        """Yield each stretch to search, with the number of moves to try in it."""
+    def stretches(
+        self, ample: int, shaken_share: float = 0.0
+    ) -> Iterator[tuple[Timetable, Stretch, int]]:
+        """Yield each stretch to search, with the number of moves to try in it.
+
+        From `ample` moves for each flight on, splicing many searches finds more than one long
+        search does. So large a share of those begin afresh.
+        """
         problem, table = self._problem, self._table
         if table is None:
             return
@@ -92,23 +103,27 @@ class LocalSearch:
             work, breadth = 0, next(breadths)
             # A narrow stretch has few ways to go, and is soon searched out.
             each = min(moves_per_flight, breadth**2 * _MOST_NARROW_MOVES_PER_FLIGHT)
-            stretches = cover_the_day(problem, table, breadth, self._generator)
-            if moves_per_flight >= _AMPLE_MOVES_PER_FLIGHT and breadth == _BREADTHS[-1]:
-                peaks = sample_the_peaks(problem, table, self._generator)
-                stretches = itertools.chain(peaks, stretches)
-            for stretch in stretches:
+            is_ample = moves_per_flight >= ample and breadth == _BREADTHS[-1]
+            spans = cover_the_day(problem, table, breadth, self._generator)
+            if is_ample:
+                spans = itertools.chain(sample_the_peaks(problem, table, self._generator), spans)
+            for span, farthest in spans:
                 if self._should_stop() or fruitless > _patience(problem.size):
                     return
-                moves = each * (stretch.movable.end - stretch.movable.first)
+                is_shaken = is_ample and self._generator.random() < shaken_share
+                unshaken = regrouping.shake(span) if is_shaken else None
+                stretch = open_stretch(problem, table, span, farthest, self._generator)
+                moves = each * (span.end - span.first)
                 yield table, stretch, moves
                 work += moves * (2 + stretch.farthest // _PLACES_PER_MOVE)
                 fruitless += moves
-                if keep_best(problem, table, stretch):
+                has_gained = keep_best(problem, table, stretch)
+                if has_gained if unshaken is None else keep_better(problem, table, unshaken):
                     fruitless = 0
                     self._report(table)
             by_moves.note(cost, total_cost(table.current), work)
             if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
-                growth = 2 if moves_per_flight < _AMPLE_MOVES_PER_FLIGHT else _LATER_GROWTH
+                growth = 2 if moves_per_flight < ample else _LATER_GROWTH
                 moves_per_flight = int(moves_per_flight * growth)
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:

@@ -13,9 +13,9 @@ from runway_mip_heuristics.merging import merge, new_labels
 from runway_mip_heuristics.queues import deal, new_queues
 from runway_mip_heuristics.reassigning import reassign
 from runway_mip_heuristics.retiming import PULL_PLACES, settle
-from runway_mip_heuristics.splicing import splice
+from runway_mip_heuristics.splicing import keep_better
 from runway_mip_heuristics.stretches import longest_wait
-from runway_mip_heuristics.timetable import Span, Timetable, restore, total_cost
+from runway_mip_heuristics.timetable import Records, Span, Timetable, total_cost
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
 _EFFORTS = ((24, 3), (108, 6), (384, 8), (1536, 16))
@@ -26,7 +26,8 @@ _SLOW_PROGRESS = 0.01
 _NO_PROGRESS = 1e-4
 _WIDEST_STRETCH = 1024
 _MOST_REASSIGNED = 96
-_CHOICES = ["flight", "runway"]
+# Merges are a quick way to a good pattern, but always to the same one.
+_MERGED_SHARE = 0.3
 _MOST_READY_TIMES = 256
 _LABELS_PER_SLICE = 30_000
 # Work is counted in short moves, and not in seconds, so that a run can be repeated.
@@ -44,7 +45,7 @@ class _Round(NamedTuple):
 
 
 class Regrouping:
-    """Improves a timetable a round at a time, and never makes it worse.
+    """Improves a timetable a round at a time. Only a `shake` makes it worse.
 
     Attributes
     ----------
@@ -79,6 +80,15 @@ class Regrouping:
             if self.work >= until:
                 return
         self._round = self._next_round()
+
+    def shake(self, span: Span) -> Records:
+        """Forget the span's order and runways, and return the day's slots from before."""
+        kept, work = self._table.current.copy(), self.work
+        self._reorder(span, 0.0, deals_runways=True)
+        if self._generator.random() < _MERGED_SHARE:
+            self._regroup(span, _Round(*_EFFORTS[0]))
+        self.work = work
+        return kept
 
     def _next_round(self) -> Iterator[bool]:
         """Go over the day once, and say of each stretch whether it gained."""
@@ -118,13 +128,9 @@ class Regrouping:
 
         Merges cannot bring back a cheap flight that was put behind later ones of its own kind.
         """
-        table, rest = self._table, Span(0, len(self._table.place))
-        kept, slots = table.current.copy(), table.current[span.first : span.end]
-        target = total_cost(kept)
-        wish = how.memory * slots["start"] + (1 - how.memory) * table.wanted[slots["flight"]]
-        table.trial[span.first : span.end] = slots = slots[np.argsort(wish, kind="stable")]
-        table.place[slots["flight"]] = np.arange(span.first, span.end)
-        self._settle(span, sys.float_info.max)
+        table, kept = self._table, self._table.current.copy()
+        target, slots = total_cost(kept), kept[span.first : span.end]
+        self._reorder(span, how.memory)
         if self._problem.runways > 1:
             # The old runways suit the new order so badly that the prices of time would mislead.
             self._merge(span, np.arange(self._problem.runways), _Round(*_EFFORTS[0]))
@@ -135,15 +141,21 @@ class Regrouping:
             # Gains fall off quickly, so one that is small beside the way to go is the last.
             if before - cost < max((cost - target) / 2, _NO_PROGRESS * total_cost(slots)):
                 break
-        if cost < target - TIE * total_cost(kept[span.first : span.end]):
-            return True
-        changed = np.flatnonzero(table.current[_CHOICES] != kept[_CHOICES])
-        fresh = table.current.copy()
-        restore(table, kept, rest)
-        if len(changed) == 0:
-            return False
-        first, end = max(0, changed[0] - PULL_PLACES), min(rest.end, changed[-1] + PULL_PLACES)
-        return splice(self._problem, table, fresh[first:end], Span(int(first), int(end)))
+        return keep_better(self._problem, table, kept)
+
+    def _reorder(self, span: Span, memory: float, *, deals_runways: bool = False) -> None:
+        """Sort the flights by their wish, plus so much of their delay, if the rules allow that."""
+        table, slots = self._table, self._table.current[span.first : span.end]
+        wish = memory * slots["start"] + (1 - memory) * table.wanted[slots["flight"]]
+        slots = slots[np.argsort(wish, kind="stable")]
+        if deals_runways:
+            allowed = self._problem.allowed[slots["flight"]]
+            turn = np.arange(len(slots)) % allowed.sum(axis=1)
+            slots["runway"] = (allowed.cumsum(axis=1) > turn[:, None]).argmax(axis=1)
+            slots["due"] = np.inf
+        table.trial[span.first : span.end] = slots
+        table.place[slots["flight"]] = np.arange(span.first, span.end)
+        self._settle(span, sys.float_info.max)
 
     def _regroup(self, span: Span, how: _Round) -> bool:
         """Merge and reassign once, and return whether that gains."""

@@ -9,8 +9,25 @@ import numpy as np
 
 from runway_mip._arrays.problem import Bools, Ints, Problem, spacings
 from runway_mip._problem.tolerances import ROUNDING, TIE
-from runway_mip_heuristics.retiming import settle
+from runway_mip_heuristics.retiming import PULL_PLACES, settle
 from runway_mip_heuristics.timetable import Records, Span, Timetable, restore, total_cost
+
+_CHOICES = ["flight", "runway"]
+
+
+def keep_better(problem: Problem, table: Timetable, old: Records) -> bool:
+    """Go back to the day's old slots where they were better, and return whether the day gains."""
+    changed = np.flatnonzero(table.current[_CHOICES] != old[_CHOICES])
+    if len(changed) and total_cost(table.current) < total_cost(old) - TIE * total_cost(
+        old[changed]
+    ):
+        return True
+    fresh = table.current.copy()
+    restore(table, old, Span(0, len(old)))
+    if len(changed) == 0:
+        return False
+    first, end = max(0, changed[0] - PULL_PLACES), min(len(old), changed[-1] + PULL_PLACES)
+    return splice(problem, table, fresh[first:end], Span(int(first), int(end)))
 
 
 def splice(problem: Problem, table: Timetable, other: Records, span: Span) -> bool:

@@ -27,8 +27,8 @@ _FEW_FLIGHTS = 24
 _LEAST_LEEWAY, _MOST_LEEWAY = 0.35, 1.0
 # The cost is summed over so many places to find its peaks, and a stretch there spans a busy period.
 _PEAK_PLACES = 24
-_PEAK_BREADTH = 2.4
-_PEAK_VISITS = 3
+_PEAK_BREADTH = 1.8
+_PEAK_VISITS = 6
 
 
 class Stretch(NamedTuple):
@@ -68,10 +68,10 @@ class Stretch(NamedTuple):
 
 def cover_the_day(
     problem: Problem, table: Timetable, breadth: int, generator: np.random.Generator
-) -> Iterator[Stretch]:
-    """Yield overlapping stretches from first to last, but for those that cost nothing.
+) -> Iterator[tuple[Span, int]]:
+    """Yield overlapping spans from first to last, each with the farthest move that it needs.
 
-    Each is about `breadth` times as wide as its moves need.
+    Each is about `breadth` times as wide as that. Those that cost nothing are left out.
     """
     first = end = 0
     while end < problem.size:
@@ -79,14 +79,14 @@ def cover_the_day(
         width = _width(breadth, farthest, generator)
         end = min(problem.size, first + width)
         if table.current["cost"][first:end].any():
-            yield _open(problem, table, Span(max(0, end - width), end), farthest, generator)
+            yield Span(max(0, end - width), end), farthest
         first += 2 * width // 3
 
 
 def sample_the_peaks(
     problem: Problem, table: Timetable, generator: np.random.Generator
-) -> Iterator[Stretch]:
-    """Yield stretches around the dearest parts of the day, where the good orders are hard to find.
+) -> Iterator[tuple[Span, int]]:
+    """Yield such spans around the dearest parts of the day, where the good orders are hard to find.
 
     Together they are a few times as long as the day.
     """
@@ -97,7 +97,7 @@ def sample_the_peaks(
         farthest = _farthest_move(problem, table, max(0, int(centre) - _PEAK_PLACES))
         width = min(problem.size, _width(_PEAK_BREADTH, farthest, generator))
         first = int(np.clip(centre - width // 2, 0, problem.size - width))
-        yield _open(problem, table, Span(first, first + width), farthest, generator)
+        yield Span(first, first + width), farthest
         places_left -= width
         if places_left <= 0:
             return
@@ -153,9 +153,10 @@ def uniform(stretch: Stretch) -> float:
     return float(bits >> np.uint64(11)) / 2.0**53
 
 
-def _open(
+def open_stretch(
     problem: Problem, table: Timetable, movable: Span, farthest: int, generator: np.random.Generator
 ) -> Stretch:
+    """Return the state of a search that begins there."""
     scope = Span(max(0, movable.first - _MARGIN), min(len(table.place), movable.end + _MARGIN))
     slots = table.current[scope.first : scope.end]
     rate = _usual_rate(problem, table.current[movable.first : movable.end])

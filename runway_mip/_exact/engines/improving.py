@@ -8,11 +8,10 @@ from runway_mip_heuristics.annealing import anneal
 from runway_mip_heuristics.tabu import tabu_search
 
 _MOST_FAILURES = 20
-_SHORTEST_FRESH_RUN = 0.8
 
 
 class Improving(Engine):
-    """Tabu search and annealing in turn, from the block's best plan and with ever new seeds."""
+    """Tabu search, and now and then annealing, from the block's best plan and with ever new seeds."""
 
     name = "limits"
     first_turn = 0.03
@@ -31,9 +30,6 @@ class Improving(Engine):
         search, cost = self.search, self.search.cost
         self._runs += 1
         control = replace(search.control(seconds), seed=search.options.seed ^ self._runs)
-        improve = tabu_search if self._runs % 2 else anneal
-        # A plan can be a trap that a fresh start never falls into.
-        is_fresh = self._runs % 3 == 0 and seconds >= _SHORTEST_FRESH_RUN
-        initial = None if is_fresh else search.plan or search.attempt
-        search.offer(improve(search.problem, control, initial))
+        improve = tabu_search if self._runs % 3 else anneal
+        search.offer(improve(search.problem, control, search.plan or search.attempt))
         self._failures = 0 if search.cost < cost else self._failures + 1
