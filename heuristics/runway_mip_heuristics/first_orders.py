@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runway_mip._arrays.evaluation import start_order
+from runway_mip._arrays.evaluation import leading_order
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Plan, Problem
 from runway_mip_heuristics.fifo import serve_in_order
 
@@ -16,7 +16,7 @@ def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Pl
     They follow the given plans, the windows and the deadlines.
     """
     for plan in plans:
-        order = lawful_order(problem, start_order(problem, plan.start))
+        order = lawful_order(problem, leading_order(problem, plan))
         if order is not None:
             is_allowed = problem.allowed[np.arange(problem.size), plan.runway].all()
             yield order, plan if is_allowed else serve_in_order(problem, order)

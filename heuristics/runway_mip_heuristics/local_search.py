@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
+from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Ints, Plan, Problem
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.fifo import fifo
@@ -169,7 +169,7 @@ class LocalSearch:
                 self._timing_seconds(),
             )
             return dealt or given
-        return self._retimed(given, start_order(problem, given.start))
+        return self._retimed(given, leading_order(problem, given))
 
     def _timing_seconds(self) -> float:
         return float(np.clip(self._control.seconds_left(), *_TIMING_SECONDS))

@@ -5,6 +5,7 @@ import numpy as np
 from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import (
     NO_SHIFT_LIMIT,
+    Bools,
     Floats,
     Ints,
     Plan,
@@ -13,8 +14,12 @@ from runway_mip._arrays.problem import (
     first_open,
     longest_spacings,
     spacing_on,
+    spacings,
 )
 from runway_mip._problem.tolerances import TOLERANCE
+
+# Only flights that take no time can start in greater numbers, and those may go in any order.
+_MOST_TOGETHER = 32
 
 
 def plan_cost(problem: Problem, plan: Plan) -> float:
@@ -34,6 +39,39 @@ def start_order(problem: Problem, start: Floats) -> Ints:
     order = np.argsort(start, kind="stable")
     moment = np.cumsum(np.diff(start[order], prepend=-np.inf) > TOLERANCE)
     return order[np.lexsort((problem.rank[order], moment))]
+
+
+def leading_order(problem: Problem, plan: Plan) -> Ints:
+    """Return `start_order`, but with a flight ahead of those that can start with it only so.
+
+    Timing the other order would part them, and delay the whole queue behind. A shift limit counts
+    places in queue order, which is then kept.
+    """
+    order = start_order(problem, plan.start)
+    is_tied = np.diff(plan.start[order]) <= TOLERANCE
+    if problem.max_shift != NO_SHIFT_LIMIT or not is_tied.any():
+        return order
+    edges = np.flatnonzero(np.diff(is_tied, prepend=False, append=False)).reshape(-1, 2)
+    sizes = 1 + edges[:, 1] - edges[:, 0]
+    for size in np.unique(sizes[sizes <= _MOST_TOGETHER]):
+        places = edges[sizes == size, :1] + np.arange(size)
+        flights = order[places]
+        holds = _keeps_waiting(problem, plan.runway, flights[:, :, None], flights[:, None])
+        is_left, rows = np.ones(flights.shape, dtype=bool), np.arange(len(flights))
+        for column in places.T:
+            # The first that holds none of the others back, or else the first.
+            is_held = (holds & is_left[:, None]).any(axis=2)
+            chosen = np.where(is_left, is_held, 2).argmin(axis=1)
+            order[column], is_left[rows, chosen] = flights[rows, chosen], False
+    return order
+
+
+def _keeps_waiting(problem: Problem, runway: Ints, leaders: Ints, followers: Ints) -> Bools:
+    needed = spacings(problem, leaders, followers) * (runway[leaders] == runway[followers])
+    for link, table in enumerate(problem.between):
+        is_linked = problem.link[runway[leaders], runway[followers]] == link
+        needed += is_linked * table[problem.group[leaders], problem.group[followers]]
+    return np.asarray((needed > TOLERANCE) & (leaders != followers))
 
 
 def is_feasible(problem: Problem, plan: Plan) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
+from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._reductions.segregation import home_runways
@@ -131,7 +131,7 @@ class Search:
 
     def offer_retimed(self, plan: Plan) -> bool:
         """Offer the best times for the plan's order and runways, and say whether they were kept."""
-        order = start_order(self.problem, plan.start)
+        order = leading_order(self.problem, plan)
         timed = time_order(self.problem, order, plan.runway, min(1.0, self.seconds_left() / 4))
         return timed is not None and self.offer(timed)
 

@@ -35,7 +35,7 @@ def without_deadlines(instance):
 def random_walk(problem, seed, stretches):
     """Yield after every few moves, at a temperature that takes many bad ones."""
     search = LocalSearch(problem, Control(seed=seed), None)
-    for _, (table, stretch, _) in zip(range(stretches), search.stretches(), strict=False):
+    for _, (table, stretch, _) in zip(range(stretches), search.stretches(256), strict=False):
         for _ in range(5):
             annealing._iterate(problem, table, stretch, annealing._Cooling(3.0, 0.0), 0, 40)
             yield table, stretch
@@ -65,7 +65,7 @@ def test_the_rest_of_a_long_day_is_mended_after_each_stretch():
         )
         search = LocalSearch(problem, Control(seed=seed), None)
         cost = np.inf
-        for _, (table, stretch, _) in zip(range(12), search.stretches(), strict=False):
+        for _, (table, stretch, _) in zip(range(12), search.stretches(256), strict=False):
             reported += 1
             plan = as_plan(table)
             assert is_feasible(problem, plan), seed

@@ -11,7 +11,7 @@ _MOST_FAILURES = 20
 
 
 class Improving(Engine):
-    """Tabu search, and now and then annealing, from the block's best plan and with ever new seeds."""
+    """Mostly tabu search, and also annealing, from the block's best plan with ever new seeds."""
 
     name = "limits"
     first_turn = 0.03

@@ -45,9 +45,11 @@ class Slicing(Engine):
 
         search, until = self.search, time.monotonic() + seconds
         assert search.plan is not None
+        lone = float(self.ground.lone_costs.sum())
         if not self._waiting:
             self._waiting = list(pairwise(self._edges(search.plan)))
-            self._sum = float(self.ground.lone_costs.sum())
+            self._sum = lone
+        reached = self.bound
         while self._waiting and time.monotonic() < until and not search.should_stop():
             share = min(seconds, search.seconds_left() / len(self._waiting))
             flights = np.arange(*self._waiting.pop())
@@ -55,10 +57,12 @@ class Slicing(Engine):
             part.offer(Plan(search.plan.runway[flights], search.plan.start[flights]))
             solve_exactly(part)
             self._sum += max(0.0, (part.bound or 0.0) - self.ground.lone_costs[flights].sum())
-        is_ahead = self._sum > self.bound
         self.ground.prove(self._sum)
+        # At this rate, would the round pass the other engines?
+        done = 1 - (self._waiting[-1][1] if self._waiting else 0) / search.problem.size
+        is_ahead = self._sum - lone > done * (reached - lone)
+        self.hope = Slicing.hope if is_ahead else self.hope / 2
         if not self._waiting:
-            self.hope = Slicing.hope if is_ahead else self.hope / 3
             self._length += 2 * self._length // 3
 
     def _edges(self, plan: Plan) -> list[int]:
