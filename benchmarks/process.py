@@ -39,6 +39,8 @@ def run_process(
 ) -> Finished:
     """Run the command on the checkout's code, and kill it after `patience` seconds."""
     code = os.pathsep.join([str(checkout), str(checkout / "heuristics")])
+    # An installed copy has its bytecode.
+    installed = {"PYTHONPATH": code, "PYTHONDONTWRITEBYTECODE": ""}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.monotonic()
         process = subprocess.Popen(
@@ -47,7 +49,7 @@ def run_process(
             stdout=output,
             stderr=errors,
             cwd=checkout,
-            env={**os.environ, "PYTHONPATH": code, **(environment or {})},
+            env={**os.environ, **installed, **(environment or {})},
         )
         try:
             if core is not None:
