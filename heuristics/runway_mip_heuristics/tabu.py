@@ -15,14 +15,15 @@ from runway_mip_heuristics.timetable import Timetable, reject
 
 # For each flight of the stretch. With few candidates the search roams; with many it digs.
 # So it begins with few, and ends with many.
-_CANDIDATES = (0.15, 1.5)
+_CANDIDATES = (0.25, 2.0)
 _LAST_CANDIDATES = 4.0
 _PHASES = 4
 _LONGEST_TENURE = 0.25
 # Moves that change no cost are always at hand, and would keep the search from ever climbing out
 # of a local optimum. So only one iteration in so many may take them.
 _LEVEL_PERIOD = 8
-_AMPLE_MOVES_PER_FLIGHT = 128
+# A short day can afford the most fresh starts, and they need few moves there.
+_AMPLE_MOVES_PER_FLIGHT = (32, 128)
 # No few moves lead from one pattern of runs on the runways to another, but a fresh start may.
 _SHAKEN_SHARE = 0.7
 
@@ -51,7 +52,8 @@ def tabu_search(problem: Problem, control: Control, initial: Plan | None = None)
     An iteration makes the first of some random moves that lowers the cost, or else the least bad.
     """
     search = LocalSearch(problem, control, initial)
-    for table, stretch, moves in search.stretches(_AMPLE_MOVES_PER_FLIGHT, _SHAKEN_SHARE):
+    ample = int(np.clip(problem.size // 2, *_AMPLE_MOVES_PER_FLIGHT))
+    for table, stretch, moves in search.stretches(ample, _SHAKEN_SHARE):
         width = stretch.movable.end - stretch.movable.first
         for share in np.geomspace(search.vary(*_CANDIDATES), _LAST_CANDIDATES, _PHASES):
             candidates, each = 2 + int(share * width), moves // _PHASES

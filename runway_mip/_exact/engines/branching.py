@@ -15,6 +15,8 @@ _NODES_AT_ONCE = 100
 _WORTH_A_RESTART = 0.85
 # A tree aims to raise the bound by this share of the cost to beat.
 _RISE = 0.1
+# The tree seldom ends the proof of more.
+_FEW_FLIGHTS = 28
 
 
 class Branching(Engine):
@@ -29,6 +31,7 @@ class Branching(Engine):
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
+        self.hope *= min(1.0, _FEW_FLIGHTS / ground.problem.size) ** 2
         self._tree: Tree | None = None
         self._aim = self._searched_to = self._width = 0.0
         # The least bound of the nodes that could not be split.

@@ -8,6 +8,8 @@ from runway_mip_heuristics.annealing import anneal
 from runway_mip_heuristics.tabu import tabu_search
 
 _MOST_FAILURES = 20
+# Only a run this long begins stretches afresh, and so can leave a trap that short ones stay in.
+_LONG_RUN, _HOPE_OF_A_LONG_RUN = 0.2, 0.25
 
 
 class Improving(Engine):
@@ -30,6 +32,8 @@ class Improving(Engine):
         search, cost = self.search, self.search.cost
         self._runs += 1
         control = replace(search.control(seconds), seed=search.options.seed ^ self._runs)
-        improve = tabu_search if self._runs % 3 else anneal
+        improve = tabu_search if self._runs % 4 else anneal
         search.offer(improve(search.problem, control, search.plan or search.attempt))
+        if seconds >= _LONG_RUN:
+            self.hope = _HOPE_OF_A_LONG_RUN
         self._failures = 0 if search.cost < cost else self._failures + 1
