@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from runway_mip._exact.blocks import Blocks
 from runway_mip._exact.turns import Turns
 from runway_mip._progress.search import Search
+from runway_mip._reductions.segregation import segregate
 from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.tabu import tabu_search
 
@@ -19,7 +20,7 @@ _SECOND_THREAD_AFTER = 0.15
 
 def solve_exactly(search: Search) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
-    search.segregate()
+    segregate(search)
     problem, guide = search.problem, search.plan or search.attempt
     if search.options.heuristics:
         each = _SEED_SECONDS_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5

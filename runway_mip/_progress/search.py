@@ -12,7 +12,6 @@ import numpy as np
 from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import CLOSED_GAP
-from runway_mip._reductions.segregation import home_runways
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.timing import time_order
 
@@ -116,18 +115,6 @@ class Search:
             self.plan, self.cost = plan, cost
             self._announce()
         return True
-
-    def segregate(self) -> None:
-        """Keep each flight to its `home_runways`, and move the plans there."""
-        if not len(self.problem.between):
-            return
-        problem, home = self.problem, home_runways(self.problem)
-        is_home = home == np.arange(problem.runways)
-        self.problem = problem._replace(allowed=problem.allowed & is_home)
-        self.plan, self.attempt = (
-            plan and plan._replace(runway=home[np.arange(problem.size), plan.runway])
-            for plan in (self.plan, self.attempt)
-        )
 
     def offer_retimed(self, plan: Plan) -> bool:
         """Offer the best times for the plan's order and runways, and say whether they were kept."""

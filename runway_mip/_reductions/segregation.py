@@ -9,11 +9,25 @@ flights there are dealt so. The two must be always open, and tied alike to every
 import numpy as np
 
 from runway_mip._arrays.problem import CLOSED_RUNWAY, INDEPENDENT, Bools, Ints, Problem
+from runway_mip._progress.search import Search
 
 _UNDEALT = -1
 
 
-def home_runways(problem: Problem) -> Ints:
+def segregate(search: Search) -> None:
+    """Keep each flight of the search to its own side, and move the plans there."""
+    if not len(search.problem.between):
+        return
+    problem, home = search.problem, _home_runways(search.problem)
+    is_home = home == np.arange(problem.runways)
+    search.problem = problem._replace(allowed=problem.allowed & is_home)
+    search.plan, search.attempt = (
+        plan and plan._replace(runway=home[np.arange(problem.size), plan.runway])
+        for plan in (search.plan, search.attempt)
+    )
+
+
+def _home_runways(problem: Problem) -> Ints:
     """Return `[flight, runway]`: where a flight on that runway can always go instead."""
     home = np.tile(np.arange(problem.runways), (problem.size, 1))
     is_free = ~np.isin(np.arange(problem.runways), problem.closures[:, CLOSED_RUNWAY])

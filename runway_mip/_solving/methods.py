@@ -26,16 +26,18 @@ def _mip(search: Search) -> None:
 
 
 def _tabu(search: Search) -> None:
+    from runway_mip._reductions.segregation import segregate
     from runway_mip_heuristics.tabu import tabu_search
 
-    search.segregate()
+    segregate(search)
     search.offer(tabu_search(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _anneal(search: Search) -> None:
+    from runway_mip._reductions.segregation import segregate
     from runway_mip_heuristics.annealing import anneal
 
-    search.segregate()
+    segregate(search)
     search.offer(anneal(search.problem, search.control(), search.plan or search.attempt))
 
 

@@ -7,6 +7,7 @@ import pytest
 from runway_mip import Between, Flight, Instance, Layout, Runway, solve
 from runway_mip._arrays.evaluation import is_feasible
 from runway_mip._progress.search import Options, Search
+from runway_mip._reductions.segregation import segregate
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
@@ -62,7 +63,7 @@ def test_segregating_keeps_every_start_and_the_optimum():
         problem = to_problem(instance)
         search = Search(problem, Options())
         assert search.offer(fifo(problem))
-        search.segregate()
+        segregate(search)
         assert is_feasible(search.problem, search.plan), seed
         assert is_feasible(problem, search.plan), seed
         if np.array_equal(search.problem.allowed, problem.allowed):
