@@ -15,6 +15,7 @@ from runway_mip import Flight, Instance, Slot, check, read, solve
 from runway_mip._solving.methods import METHODS
 from runway_mip_heuristics.tabu import tabu_search
 from tests.brute_force import brute_force
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason="OR-Tools is not installed")
@@ -80,7 +81,7 @@ def test_a_prover_that_hides_behind_its_heuristic_is_caught(tmp_path, monkeypatc
 @needs_ortools
 def test_cp_sat_agrees_with_brute_force_and_its_starts_are_dearer():
     compared = 0
-    for seed in range(60):
+    for seed in range(draws(60)):
         rules = random_rules(seed // 2) if seed % 2 else ()
         instance = random_instance(seed, flights=4, rules=rules, layout=seed % 3 == 0)
         if any(flight.release % 0.25 for flight in instance.flights):
@@ -91,7 +92,7 @@ def test_cp_sat_agrees_with_brute_force_and_its_starts_are_dearer():
             verdict = check(instance, [Slot(*slot) for slot in start])
             assert verdict.feasible
             assert verdict.cost > known.cost
-    assert compared > 30
+    assert compared > draws(30)
 
 
 @needs_ortools

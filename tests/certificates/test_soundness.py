@@ -14,6 +14,7 @@ from runway_mip._certificates.coverage import exact_instance
 from runway_mip._certificates.hints import ascent_rounds
 from runway_mip._solving.arrays import to_problem
 from tests.certificates.helpers import cases, certificate_of, random_block, shown_by, verdict_on
+from tests.draws import draws
 from tests.random_instances import busy_instance, with_wild_rates
 
 EVERY_TICK = {"fineness": 10_000, "width": 100_000}
@@ -63,7 +64,7 @@ def test_the_paths_alone_give_a_true_and_often_tight_bound():
 def test_busy_instances_are_bounded_by_a_checked_schedule(wild):
     """Long chains of early flights, and rates past 64 bits, need more than brute force can take."""
     tight = 0
-    for seed in range(36):
+    for seed in range(draws(36)):
         instance = busy_instance(seed)
         instance = with_wild_rates(instance, seed) if wild else instance
         instance = replace(instance, flights=instance.flights[:8])
@@ -78,7 +79,7 @@ def test_busy_instances_are_bounded_by_a_checked_schedule(wild):
             shown = shown_by(exact, block, units + units // 100 + 1)
             assert shown <= units * (1 + 1e-9), seed
             tight += shown >= units * (1 - 1e-9)
-    assert tight >= 8
+    assert tight >= draws(8)
 
 
 def test_a_small_room_drops_no_label_unaccounted(monkeypatch):
@@ -171,7 +172,7 @@ def early_crowd(seed):
 
 def test_chains_of_early_flights_are_bounded_by_a_checked_schedule():
     tight = 0
-    for seed in range(40):
+    for seed in range(draws(40)):
         instance, rng = early_crowd(seed), random.Random(seed)
         exact, cost = exact_instance(instance), solve(instance, "tabu", iterations=300).cost
         units, good = round(cost / exact.unit), good_multipliers(instance, cost)
@@ -181,11 +182,11 @@ def test_chains_of_early_flights_are_bounded_by_a_checked_schedule():
             shown = shown_by(exact, block, units + 1)
             assert shown <= units, (seed, block)
             tight += shown == units
-    assert tight > 60
+    assert tight > draws(60)
 
 
 def test_runs_of_starts_and_narrow_layers_lose_nothing_that_single_ticks_find():
-    for seed in range(120):
+    for seed in range(draws(120)):
         instance = early_crowd(seed)
         exact = exact_instance(replace(instance, flights=instance.flights[: 4 + seed % 2]))
         names = {"flights": list(exact.flights)}

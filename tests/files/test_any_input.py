@@ -10,6 +10,7 @@ from collections import Counter
 import pytest
 
 from runway_mip import Flight, InputError, Instance, Schedule, read, read_schedule, with_separation
+from tests.draws import draws
 from tests.files.helpers import FIXTURES, saved
 
 STORED = FIXTURES / "format1"
@@ -131,7 +132,9 @@ def assert_read_or_refused(reader, folder, name, contents):
 def test_scrambled_text(tmp_path, name):
     rng, (reader, text) = random.Random(name), SAMPLES[name]
     encodings = ["utf-8"] * 8 + ["utf-16", "cp1252"]
-    contents = (scrambled(text, rng).encode(rng.choice(encodings), "replace") for _ in range(400))
+    contents = (
+        scrambled(text, rng).encode(rng.choice(encodings), "replace") for _ in range(draws(400))
+    )
     assert_read_or_refused(reader, tmp_path, name, contents)
 
 

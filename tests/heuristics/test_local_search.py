@@ -15,6 +15,7 @@ from runway_mip_heuristics.fifo import fifo
 from runway_mip_heuristics.tabu import tabu_search
 from runway_mip_heuristics.timing import time_order
 from tests.brute_force import brute_force
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 from tests.shared_data import shared_file
 
@@ -35,7 +36,7 @@ def busy_problem(seed=1, **options):
 @pytest.mark.parametrize("layout", [False, True])
 def test_tiny_instances_are_nearly_always_solved_under_every_rule(layout):
     misses = 0
-    for seed in range(60):
+    for seed in range(draws(60)):
         instance = random_instance(
             seed, rules=random_rules(seed) if seed % 4 else (), layout=layout
         )
@@ -81,7 +82,7 @@ def test_a_seed_and_an_iteration_limit_give_one_plan(search):
 
 @both
 def test_the_result_is_optimally_timed_and_no_worse_than_its_starts(search):
-    for seed in range(12):
+    for seed in range(draws(12)):
         problem = busy_problem(seed, shape="convex", table="any")
         good = anneal(problem, Control(iterations=5000))
         for initial in (None, good):
@@ -109,7 +110,7 @@ def test_it_mends_a_start_that_misses_deadlines_and_precedences(search):
 
 @both
 def test_it_plans_around_pinned_flights(search):
-    for seed in range(20):
+    for seed in range(draws(20)):
         drawn = random_instance(seed, flights=30, runways=1 + seed % 3, layout=True)
         free = to_problem(drawn)._replace(latest=np.full(30, np.inf))
         known = fifo(free)

@@ -13,6 +13,7 @@ from runway_mip_heuristics.local_search import LocalSearch
 from runway_mip_heuristics.regrouping import Regrouping
 from runway_mip_heuristics.timetable import as_plan, total_cost
 from runway_mip_heuristics.timing import time_order
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 
 
@@ -58,7 +59,7 @@ def test_the_changes_of_cost_add_up_and_the_rules_hold():
 
 def test_the_rest_of_a_long_day_is_mended_after_each_stretch():
     reported = 0
-    for seed in range(30):
+    for seed in range(draws(30)):
         rules = random_rules(seed) if seed % 3 else ()
         problem = without_deadlines(
             random_instance(seed, flights=200, rules=rules, layout=seed % 2)
@@ -73,7 +74,7 @@ def test_the_rest_of_a_long_day_is_mended_after_each_stretch():
             assert plan_cost(problem, plan) <= cost * (1 + 1e-9), seed
             cost = plan_cost(problem, plan)
             annealing._iterate(problem, table, stretch, annealing._Cooling(1.0, 0.0), 0, 300)
-    assert reported > 120
+    assert reported > draws(120)
 
 
 def test_a_short_chain_with_convex_costs_is_nearly_always_timed_optimally():

@@ -16,6 +16,7 @@ from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics import chain_timing
 from runway_mip_heuristics.timing import time_order
+from tests.draws import draws
 from tests.linear import minimise
 from tests.random_instances import random_instance, random_rules, with_wild_rates
 
@@ -88,7 +89,7 @@ def in_file_order(instance, **options):
 @pytest.mark.parametrize("shape", ["convex", "banded"])
 def test_starts_are_optimal_for_the_order(shape, with_rules, layout):
     timed = 0
-    for seed in range(120):
+    for seed in range(draws(120)):
         rules = random_rules(seed) if with_rules else ()
         instance = random_instance(
             seed, flights=3 + seed % 5, shape=shape, rules=rules, layout=layout
@@ -103,7 +104,7 @@ def test_starts_are_optimal_for_the_order(shape, with_rules, layout):
             assert is_feasible(problem._replace(max_shift=NO_SHIFT_LIMIT), plan), seed
             for i, j, gap in all_arcs(instance, order, runway):
                 assert plan.start[j] - plan.start[i] >= gap - 1e-9, seed
-    assert 20 < timed < 120
+    assert draws(20) < timed < draws(120)
 
 
 def test_no_steep_rate_is_paid_for_a_rounding():

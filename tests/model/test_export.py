@@ -12,6 +12,7 @@ from runway_mip import Flight, InputError, Instance
 from runway_mip._model.export import safe_names, write_model
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 
 AWKWARD_IDS = ["AM 101", "AM-101", "am_101", "AM_101__2", "é", "e", "飛", "1e5", ":\n<=", "x" * 300]
@@ -34,7 +35,7 @@ def optimum_of(path):
     return highs.getInfo().objective_function_value
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(draws(40)))
 def test_the_file_has_the_instance_s_optimum(seed, tmp_path):
     rules = random_rules(seed) if seed % 3 else ()
     instance = random_instance(seed, flights=3, rules=rules, layout=seed >= 20)

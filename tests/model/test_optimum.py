@@ -16,6 +16,7 @@ from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.fifo import fifo
 from tests.brute_force import brute_force
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules, with_wild_rates
 
 STARTS = ("cold", "fifo", "textbook")
@@ -40,14 +41,14 @@ def proven_cost(problem, start):
     return search.cost
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(draws(60)))
 def test_the_optimum_is_that_of_brute_force(seed):
     instance, optimum = drawn(seed)
     costs = [proven_cost(to_problem(instance), start) for start in STARTS]
     assert costs == pytest.approx([optimum] * 3, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(draws(60)))
 def test_the_optimum_of_a_layout_is_that_of_brute_force(seed):
     rules = random_rules(seed // 2) if seed % 2 else ()
     instance = random_instance(seed, flights=4, runways=1 + seed % 3, rules=rules, layout=True)

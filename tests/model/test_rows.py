@@ -20,6 +20,7 @@ from runway_mip._model.warm_start import get_plan, set_plan
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.timing import time_order
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 
 
@@ -47,7 +48,7 @@ def broken_rows(model):
 
 def test_every_plan_fits_the_model_built_around_it():
     cut_rows = dict.fromkeys((family.__name__ for family in (*CUTS, before_closure)), 0)
-    for seed in range(120):
+    for seed in range(draws(120)):
         problem = drawn(seed, runways=3 if seed % 6 == 2 else None)
         for plan in feasible_plans(problem, seed, 3):
             cost = plan_cost(problem, plan)
@@ -59,7 +60,7 @@ def test_every_plan_fits_the_model_built_around_it():
             assert is_feasible(problem, get_plan(model, form)), seed
             for name in cut_rows:
                 cut_rows[name] += len(model.component(name))
-    assert min(cut_rows.values()) > 50
+    assert min(cut_rows.values()) > draws(50)
 
 
 @pytest.mark.parametrize("seed", range(30))

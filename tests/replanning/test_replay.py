@@ -22,6 +22,7 @@ from runway_mip._replanning.news import appearances, corrections
 from runway_mip._replanning.planner import Planner
 from runway_mip._replanning.replay import Policy, follow
 from tests.brute_force import brute_force
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 from tests.replanning.oracle import with_appearances
 from tests.shared_data import shared_file
@@ -56,7 +57,7 @@ def test_knowing_every_flight_from_the_start_costs_the_optimum(seed):
     assert outcome.cost == verdict.real_cost
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", range(draws(SEEDS)))
 def test_letting_flights_go_changes_no_step(seed, steps):
     rules = tuple(rule for rule in random_rules(seed) if rule != "fair")
     instance = random_instance(seed, flights=10, rules=rules, layout=seed % 3 == 0)

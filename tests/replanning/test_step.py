@@ -22,6 +22,7 @@ from runway_mip import (
     solve,
 )
 from runway_mip._solving.methods import METHODS
+from tests.draws import draws
 from tests.replanning.oracle import best_step, displacement, old_plan, whole_instance
 
 RATE_1 = {"early": [(0, 1)], "late": [(0, 1)]}
@@ -69,7 +70,7 @@ def enumerated_step(seed):
         return enumerated_step(seed + 3000)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(draws(60)))
 def test_a_step_is_the_best_and_of_those_moves_least(seed):
     (instance, old, now, freeze, weight), (cost, moved) = enumerated_step(seed)
     result = replan(instance, old, now, freeze=freeze, displacement=weight)
@@ -86,7 +87,7 @@ def test_a_step_is_the_best_and_of_those_moves_least(seed):
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
 def test_every_method_takes_a_step(method):
     solved = 0
-    for seed in range(16):
+    for seed in range(draws(16)):
         instance, old, now, freeze, weight = drawn_step(seed)
         best = replan(instance, old, now, freeze=freeze, displacement=weight)
         result = replan(instance, old, now, freeze=freeze, displacement=weight, method=method)
@@ -96,7 +97,7 @@ def test_every_method_takes_a_step(method):
             solved += 1
             assert_is_a_step(result, instance, old, now, freeze)
             assert result.cost >= best.cost - 1e-5
-    assert solved >= 6
+    assert solved >= draws(6)
 
 
 @pytest.mark.parametrize(("weight", "first", "cost"), [(0, "B", 2), (0.25, "B", 2.5), (1, "A", 3)])

@@ -12,6 +12,7 @@ from runway_mip import Flight, InputError, Instance, Interrupted, Slot, check, r
 from runway_mip._arrays.problem import Plan
 from runway_mip._solving.methods import METHODS
 from runway_mip._solving.warm_up import warm_up
+from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 from tests.solved_cases import feasible_cases, solved_cases
 
@@ -57,7 +58,7 @@ def test_unix_times_and_huge_deadlines_change_nothing(method, deadline):
             deadline=deadline if flight.deadline is None else flight.deadline + by,
         )
 
-    for case in [case for case in feasible_cases() if not case.instance.rules.fair][:25]:
+    for case in [case for case in feasible_cases() if not case.instance.rules.fair][: draws(25)]:
         result = solve(replace(case.instance, flights=map(moved, case.instance.flights)), method)
         assert result.status == "optimal", case.seed
         assert result.cost == pytest.approx(case.optimum, abs=1e-4), case.seed
