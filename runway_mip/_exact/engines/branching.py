@@ -10,7 +10,8 @@ from runway_mip._exact.tree.descent import Tree, descend, plant
 from runway_mip._exact.tree.runways import MOST_FLIGHTS
 from runway_mip._problem.tolerances import CLOSED_GAP
 
-_NODES_AT_ONCE = 100
+# Between two looks at the clock. One node of a large block can take hundredths of a second.
+_NODES_AT_ONCE, _NODES_AT_ONCE_IF_LARGE = 100, 8
 # The tree grows so fast with the limits that it begins again once they shrink to this share.
 _WORTH_A_RESTART = 0.85
 # A tree aims to raise the bound by this share of the cost to beat.
@@ -45,9 +46,10 @@ class Branching(Engine):
     def take_turn(self, seconds: float) -> None:
         """Search for so long."""
         ground, until = self.ground, time.monotonic() + seconds
+        nodes = _NODES_AT_ONCE if ground.problem.size <= _FEW_FLIGHTS else _NODES_AT_ONCE_IF_LARGE
         while True:
             tree = self._current_tree()
-            if descend(tree, min(self._aim, ground.cutoff), _NODES_AT_ONCE):
+            if descend(tree, min(self._aim, ground.cutoff), nodes):
                 self._take_leaf(tree)
             ground.prove(float(tree.bounds[: tree.open[0]].min(initial=self._floor)), self._aim)
             if not tree.open[0]:
