@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import (
     NO_SHIFT_LIMIT,
     Bools,
@@ -16,6 +15,7 @@ from runway_mip._arrays.problem import (
     spacing_on,
     spacings,
 )
+from runway_mip._compiling.decorators import kernel
 from runway_mip._problem.tolerances import TOLERANCE
 
 # Only flights that take no time can start in greater numbers, and those may go in any order.

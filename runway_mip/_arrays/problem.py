@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import step
+from runway_mip._compiling.decorators import step
 from runway_mip._problem.tolerances import TOLERANCE
 
 Floats = NDArray[np.float64]

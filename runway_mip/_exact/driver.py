@@ -3,12 +3,12 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from runway_mip._exact.blocks import Blocks
+from runway_mip._decomposition.blocks import Blocks
 from runway_mip._exact.turns import Turns
 from runway_mip._progress.search import Search
 from runway_mip._reductions.segregation import segregate
-from runway_mip_heuristics.fifo import fifo
-from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.construction.fifo import fifo
+from runway_mip_heuristics.local_search.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
 _SEED_SECONDS_PER_FLIGHT = 1.2e-4

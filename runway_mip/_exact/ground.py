@@ -20,9 +20,9 @@ from runway_mip._exact.bound.relaxation import Tightened
 from runway_mip._exact.gaps import find_gaps
 from runway_mip._exact.overload import overloaded_flights
 from runway_mip._exact.precision import highest_rate, with_rates_up_to
-from runway_mip._exact.tick import common_tick
 from runway_mip._problem.tolerances import CLOSED_GAP, SAME_COST, TIE, resolution, steepest_rate
 from runway_mip._progress.search import Search
+from runway_mip._reductions.tick import common_tick
 from runway_mip._reductions.windows import has_empty_window, lone_costs, narrow
 
 

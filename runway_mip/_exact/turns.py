@@ -6,7 +6,7 @@ import math
 import threading
 import time
 
-from runway_mip._exact.blocks import Block, Blocks
+from runway_mip._decomposition.blocks import Block, Blocks
 from runway_mip._exact.prover import Account
 
 # Putting the blocks together may take one part in so many of the time.

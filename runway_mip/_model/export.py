@@ -13,7 +13,7 @@ from runway_mip._arrays.problem import Problem
 from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._progress.search import Options, Search
-from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.local_search.tabu import tabu_search
 
 MOST_ROWS = 1_000_000
 # Counted, not timed, so that an instance always gives the same file.

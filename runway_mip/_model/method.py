@@ -6,8 +6,8 @@ from runway_mip._model.formulation import MOST_FLIGHTS, formulate
 from runway_mip._problem.tolerances import OPTIMAL_GAP, ROUNDING, TOLERANCE
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import lone_costs
-from runway_mip_heuristics.annealing import anneal
-from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.local_search.annealing import anneal
+from runway_mip_heuristics.local_search.tabu import tabu_search
 
 # HiGHS proves nothing on a larger model, and building it should be a small part of the time.
 MOST_ROWS = 60_000

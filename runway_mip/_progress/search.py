@@ -13,7 +13,7 @@ from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.timing.fixed_order import time_order
 
 
 @dataclass(frozen=True, kw_only=True)

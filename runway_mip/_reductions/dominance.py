@@ -15,10 +15,10 @@ swaps toward queue order are made, and those never raise the greater of the two 
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.pieces import Pieces, cost_pieces
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
 from runway_mip._arrays.rows import distinct_rows
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip._problem.tolerances import TOLERANCE
 
 

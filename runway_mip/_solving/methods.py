@@ -27,7 +27,7 @@ def _mip(search: Search) -> None:
 
 def _tabu(search: Search) -> None:
     from runway_mip._reductions.segregation import segregate
-    from runway_mip_heuristics.tabu import tabu_search
+    from runway_mip_heuristics.local_search.tabu import tabu_search
 
     segregate(search)
     search.offer(tabu_search(search.problem, search.control(), search.plan or search.attempt))
@@ -35,20 +35,20 @@ def _tabu(search: Search) -> None:
 
 def _anneal(search: Search) -> None:
     from runway_mip._reductions.segregation import segregate
-    from runway_mip_heuristics.annealing import anneal
+    from runway_mip_heuristics.local_search.annealing import anneal
 
     segregate(search)
     search.offer(anneal(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _thesis_tabu(search: Search) -> None:
-    from runway_mip_heuristics.thesis_tabu import thesis_tabu
+    from runway_mip_heuristics.local_search.thesis_tabu import thesis_tabu
 
     search.offer(thesis_tabu(search.problem, search.control(), search.plan or search.attempt))
 
 
 def _fifo(search: Search) -> None:
-    from runway_mip_heuristics.fifo import fifo
+    from runway_mip_heuristics.construction.fifo import fifo
 
     search.offer(fifo(search.problem))
 

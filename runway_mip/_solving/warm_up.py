@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from numba.core import event
 
-from runway_mip._arrays.kernel_cache import can_keep_kernels
 from runway_mip._arrays.problem import Problem
+from runway_mip._compiling.kernel_cache import can_keep_kernels
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
 from runway_mip._progress.search import Options, Search

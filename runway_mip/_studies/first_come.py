@@ -22,7 +22,7 @@ def fifo_finishes(
     from runway_mip._arrays.problem import restrict
     from runway_mip._solving.arrays import local_origin, to_problem
     from runway_mip._solving.warm_up import warm_up
-    from runway_mip_heuristics.fifo import fifo
+    from runway_mip_heuristics.construction.fifo import fifo
 
     if not kinds:
         return []

@@ -13,7 +13,7 @@ from benchmarks.soundness.trial import Claim, judge
 from benchmarks.soundness.yardstick import Yardstick, find_yardstick, fingerprint
 from runway_mip import Flight, Instance, Slot, check, read, solve
 from runway_mip._solving.methods import METHODS
-from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.local_search.tabu import tabu_search
 from tests.brute_force import brute_force
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules

@@ -11,7 +11,7 @@ from runway_mip._exact.ground import Ground
 from runway_mip._exact.tree import descent
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force
 from tests.random_instances import busy_instance, random_instance, random_rules, with_wild_rates
 from tests.solved_cases import solved_cases

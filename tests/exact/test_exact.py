@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from runway_mip import Precedence, Rules, read, solve
-from runway_mip._exact import blocks
+from runway_mip._decomposition import blocks
+from runway_mip._decomposition.splitting import block_order
 from runway_mip._exact.engines import sweeping
-from runway_mip._exact.splitting import block_order
 from tests.brute_force import brute_force
 from tests.exact.helpers import as_shipped, assert_right, dearer_plan, unaided
 from tests.random_instances import random_instance, random_rules

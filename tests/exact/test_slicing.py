@@ -3,11 +3,11 @@
 import numpy as np
 
 from runway_mip._arrays.problem import restrict
+from runway_mip._decomposition.splitting import block_order
 from runway_mip._exact.engines import slicing
 from runway_mip._exact.ground import Ground
-from runway_mip._exact.splitting import block_order
 from runway_mip._progress.search import Options, Search
-from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.construction.fifo import fifo
 from tests.solved_cases import feasible_cases
 
 

@@ -9,7 +9,7 @@ import pytest
 from runway_mip import Between, Flight, Instance, Layout, Runway
 from runway_mip._exact.gaps import find_gaps, neighbours_suffice
 from runway_mip._exact.overload import overloaded_flights
-from runway_mip._exact.tick import common_tick
+from runway_mip._reductions.tick import common_tick
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance

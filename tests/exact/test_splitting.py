@@ -9,7 +9,7 @@ import pytest
 from runway_mip import Between, Flight, Instance, Layout, Runway
 from runway_mip._arrays.evaluation import is_feasible
 from runway_mip._arrays.problem import Plan, restrict
-from runway_mip._exact.splitting import fit_together
+from runway_mip._decomposition.splitting import fit_together
 from runway_mip._solving.arrays import to_problem
 from tests.random_instances import random_instance
 

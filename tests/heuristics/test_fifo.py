@@ -6,7 +6,7 @@ from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import spacing
 from runway_mip._problem.layout import may_use, separation_between
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.construction.fifo import fifo
 from tests.random_instances import random_instance
 
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.first_orders import lawful_order
+from runway_mip_heuristics.construction.initial_orders import lawful_order
 from tests.random_instances import random_instance
 
 

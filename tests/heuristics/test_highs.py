@@ -7,7 +7,7 @@ import pytest
 from runway_mip import Flight, Instance
 from runway_mip._arrays.evaluation import plan_cost
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.timing.fixed_order import time_order
 
 
 def the_callers_solve(threads):

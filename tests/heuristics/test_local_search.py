@@ -9,11 +9,11 @@ from runway_mip import Flight, Instance, Precedence, Rules, check, read
 from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
 from runway_mip._arrays.problem import Plan
 from runway_mip._solving.arrays import to_problem, to_schedule
-from runway_mip_heuristics.annealing import anneal
+from runway_mip_heuristics.construction.fifo import fifo
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.fifo import fifo
-from runway_mip_heuristics.tabu import tabu_search
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.local_search.annealing import anneal
+from runway_mip_heuristics.local_search.tabu import tabu_search
+from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.brute_force import brute_force
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules

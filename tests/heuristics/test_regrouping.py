@@ -9,16 +9,16 @@ import pytest
 from runway_mip import read
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.construction.fifo import fifo, serve_in_order
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.fifo import fifo, serve_in_order
-from runway_mip_heuristics.local_search import _first_timetable
-from runway_mip_heuristics.merging import merge, new_labels
-from runway_mip_heuristics.queues import new_queues
-from runway_mip_heuristics.reassigning import reassign
-from runway_mip_heuristics.regrouping import Regrouping
-from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.tabu import tabu_search
-from runway_mip_heuristics.timetable import Span, as_plan, total_cost
+from runway_mip_heuristics.large_neighbourhoods.assignment import reassign
+from runway_mip_heuristics.large_neighbourhoods.interleaving import merge, new_labels
+from runway_mip_heuristics.large_neighbourhoods.queues import new_queues
+from runway_mip_heuristics.large_neighbourhoods.search import Regrouping
+from runway_mip_heuristics.local_search.rounds import _first_timetable
+from runway_mip_heuristics.local_search.tabu import tabu_search
+from runway_mip_heuristics.timing.delta_evaluation import settle
+from runway_mip_heuristics.timing.timetable import Span, as_plan, total_cost
 from tests.random_instances import random_instance, random_rules, with_wild_rates
 from tests.shared_data import shared_file
 

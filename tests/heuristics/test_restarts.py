@@ -7,9 +7,9 @@ from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost,
 from runway_mip._arrays.problem import Plan
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.local_search import LocalSearch
-from runway_mip_heuristics.timetable import total_cost
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.local_search.rounds import LocalSearch
+from runway_mip_heuristics.timing.fixed_order import time_order
+from runway_mip_heuristics.timing.timetable import total_cost
 
 
 def test_flights_that_start_together_keep_their_leader():

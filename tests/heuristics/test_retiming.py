@@ -7,12 +7,12 @@ import pytest
 
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics import annealing
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.local_search import LocalSearch
-from runway_mip_heuristics.regrouping import Regrouping
-from runway_mip_heuristics.timetable import as_plan, total_cost
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.large_neighbourhoods.search import Regrouping
+from runway_mip_heuristics.local_search import annealing
+from runway_mip_heuristics.local_search.rounds import LocalSearch
+from runway_mip_heuristics.timing.fixed_order import time_order
+from runway_mip_heuristics.timing.timetable import as_plan, total_cost
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 

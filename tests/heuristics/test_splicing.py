@@ -5,10 +5,10 @@ import pytest
 
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.fifo import serve_in_order
-from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.splicing import splice
-from runway_mip_heuristics.timetable import Span, as_plan, new_timetable, total_cost
+from runway_mip_heuristics.construction.fifo import serve_in_order
+from runway_mip_heuristics.large_neighbourhoods.recombination import splice
+from runway_mip_heuristics.timing.delta_evaluation import settle
+from runway_mip_heuristics.timing.timetable import Span, as_plan, new_timetable, total_cost
 from tests.random_instances import random_instance
 
 

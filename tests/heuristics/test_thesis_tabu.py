@@ -4,9 +4,9 @@ import pytest
 from runway_mip import Flight, Instance, read, solve
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
+from runway_mip_heuristics.construction.fifo import fifo
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.fifo import fifo
-from runway_mip_heuristics.thesis_tabu import thesis_tabu
+from runway_mip_heuristics.local_search.thesis_tabu import thesis_tabu
 from tests.random_instances import random_instance, random_rules
 
 

@@ -14,8 +14,8 @@ from runway_mip._problem.instance import spacing
 from runway_mip._problem.layout import separation_between
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics import chain_timing
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.timing import chain as chain_timing
+from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.draws import draws
 from tests.linear import minimise
 from tests.random_instances import random_instance, random_rules, with_wild_rates

@@ -14,7 +14,7 @@ from runway_mip._model.formulation import formulate
 from runway_mip._model.method import solve_model
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules, with_wild_rates

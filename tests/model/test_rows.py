@@ -19,7 +19,7 @@ from runway_mip._model.pairs import listed
 from runway_mip._model.warm_start import get_plan, set_plan
 from runway_mip._progress.search import Options, Search
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 

@@ -9,7 +9,7 @@ from runway_mip._arrays.evaluation import is_feasible
 from runway_mip._progress.search import Options, Search
 from runway_mip._reductions.segregation import segregate
 from runway_mip._solving.arrays import to_problem
-from runway_mip_heuristics.fifo import fifo
+from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force
 
 CLASSES = "abc"

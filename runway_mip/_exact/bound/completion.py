@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import inlined
 from runway_mip._exact.bound.grid import Axis
 from runway_mip._exact.bound.lanes import Lanes
 from runway_mip._problem.tolerances import TOLERANCE

@@ -9,8 +9,8 @@ Without that, a sweep may put off a flight for ever, as if its multiplier would 
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import kernel
 from runway_mip._exact.bound.envelope import Runs
 
 _ROWS_PER_FLIGHT = 4

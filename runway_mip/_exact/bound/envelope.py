@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import Bools, Floats, Ints
+from runway_mip._compiling.decorators import kernel, step
 
 # So few cells in all are quicker to draw than to sort out.
 _DRAWN_AT_ONCE = 2048

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import Bools, Floats, Ints
+from runway_mip._compiling.decorators import inlined, kernel, step
 from runway_mip._exact.bound.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.bound.grid import Grid, no_cells
 

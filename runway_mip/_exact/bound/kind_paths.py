@@ -6,8 +6,8 @@ appear any number of times. Each appearance costs the flight's cost less its mul
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip._exact.bound.detours import lower_to_detours
 from runway_mip._exact.bound.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.bound.grid import Grid, Kinds, no_cells

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.pieces import corners
 from runway_mip._arrays.problem import Floats, Problem, cost_at
+from runway_mip._compiling.decorators import kernel
 from runway_mip._exact.bound.lanes import Lane
 from runway_mip._problem.tolerances import SAME_COST
 

@@ -8,9 +8,9 @@ import time
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, restrict
+from runway_mip._compiling.decorators import kernel
 from runway_mip._exact.bound.lanes import Lane
 from runway_mip._exact.bound.rents import Rents
 from runway_mip._progress.search import Search

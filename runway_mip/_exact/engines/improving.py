@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.ground import Ground
-from runway_mip_heuristics.annealing import anneal
-from runway_mip_heuristics.tabu import tabu_search
+from runway_mip_heuristics.local_search.annealing import anneal
+from runway_mip_heuristics.local_search.tabu import tabu_search
 
 _MOST_FAILURES = 20
 # Only a run this long begins stretches afresh, and so can leave a trap that short ones stay in.

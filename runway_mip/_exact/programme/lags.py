@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._compiling.decorators import step
 from runway_mip._exact.gaps import Gaps
 from runway_mip._problem.tolerances import TOLERANCE
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import inlined, step
 
 # Columns of `Layer.states`. NODE is that of the `Completion`, and the set follows as bits.
 TAG, HEAD, NODE, BITS = range(4)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
+from runway_mip._compiling.decorators import step
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.layer import NONE, is_served
 from runway_mip._exact.programme.together import listed_in_order

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, kernel
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, cost_at, first_open
+from runway_mip._compiling.decorators import inlined, kernel
 from runway_mip._exact.bound.completion import path_from
 from runway_mip._exact.bound.lanes import NO_STREAM
 from runway_mip._exact.programme.lags import LAPSED, carry_lags, held_until

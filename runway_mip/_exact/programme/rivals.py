@@ -3,8 +3,8 @@
 Whatever can follow a beaten label can follow the one that beats it, at no higher cost.
 """
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import Floats
+from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.programme.layer import (
     COST,
     HEAD,

@@ -10,8 +10,8 @@ is still a lower bound, but its schedule may be infeasible.
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, kernel
 from runway_mip._arrays.problem import Floats, Ints, cost_at
+from runway_mip._compiling.decorators import inlined, kernel
 from runway_mip._exact.bound.completion import Completion, path_from
 from runway_mip._exact.programme.layer import (
     COST,

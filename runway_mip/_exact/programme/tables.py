@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Ints, Problem
+from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.bound.completion import Completion, detour_row
 from runway_mip._exact.gaps import Gaps
 from runway_mip._exact.programme.lags import Lags

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip._exact.tree.faults import PRICE, Mend, Rules, band_fault, dearer, shift_fault
 from runway_mip._exact.tree.hulls import Hulls, empty_hulls, fill_hull
 from runway_mip._exact.tree.node import Node, copy_node, empty_nodes, node_at, require

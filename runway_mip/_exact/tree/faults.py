@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import (
     CLOSED_FROM,
@@ -21,6 +20,7 @@ from runway_mip._arrays.problem import (
     Floats,
     Ints,
 )
+from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.tree.hulls import Hulls, hull_at, line_at
 from runway_mip._exact.tree.node import Node
 from runway_mip._problem.tolerances import SAME_COST, TOLERANCE

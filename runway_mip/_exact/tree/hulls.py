@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import inlined
 from runway_mip._exact.tree.node import Node
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import Floats
+from runway_mip._compiling.decorators import step
 
 
 class Node(NamedTuple):

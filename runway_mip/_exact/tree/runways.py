@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, Problem, spacings
+from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.tree.faults import PRICE, Mend, Rules, cheaper, closure_fault, mend
 from runway_mip._exact.tree.node import Node
 

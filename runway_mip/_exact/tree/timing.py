@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, step
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.tree.hulls import Hulls, hull_at
 from runway_mip._exact.tree.node import Node, require
 from runway_mip._problem.tolerances import SAME_COST

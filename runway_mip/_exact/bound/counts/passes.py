@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import Floats, Ints
+from runway_mip._compiling.decorators import inlined, kernel, step
 from runway_mip._exact.bound.completion import FIRST, LAST, OFFSET
 from runway_mip._exact.bound.counts.lattice import Lattice
 

@@ -7,7 +7,7 @@ from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._problem.tolerances import TIE, TOLERANCE
-from runway_mip_heuristics.arcs import Arcs
+from runway_mip_heuristics.timing.arcs import Arcs
 
 # Rows, columns and coefficients of some entries of the matrix.
 _Entries = tuple[Ints, Ints, Floats | float]

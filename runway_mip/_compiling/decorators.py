@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
-from runway_mip._arrays.kernel_cache import KernelCache
+from runway_mip._compiling.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., object])
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.pieces import wanted_starts
 from runway_mip._arrays.problem import RATE, Floats, Ints, Plan, Problem, longest_spacings
+from runway_mip._compiling.decorators import step
 from runway_mip._problem.tolerances import TOLERANCE
-from runway_mip_heuristics.closures import next_closing
+from runway_mip_heuristics.timing.closures import next_closing
 
 Records = NDArray[np.void]
 

@@ -4,13 +4,13 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import Plan, Problem
+from runway_mip._compiling.decorators import kernel
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.local_search import LocalSearch
-from runway_mip_heuristics.moves import draw_move, try_move
-from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
-from runway_mip_heuristics.timetable import Timetable, is_overdue, reject
+from runway_mip_heuristics.local_search.moves import draw_move, try_move
+from runway_mip_heuristics.local_search.rounds import LocalSearch
+from runway_mip_heuristics.local_search.subsequences import Stretch, keep_move, uniform
+from runway_mip_heuristics.timing.timetable import Timetable, is_overdue, reject
 
 # The first temperature, in units of what it costs a usual flight to lose one place.
 _HEAT = (0.4, 2.0)

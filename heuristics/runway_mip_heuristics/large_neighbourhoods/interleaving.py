@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem, first_open
+from runway_mip._compiling.decorators import inlined, kernel, step
 from runway_mip._problem.tolerances import ROUNDING
-from runway_mip_heuristics.fifo import occupy
-from runway_mip_heuristics.queues import Queues
-from runway_mip_heuristics.retiming import penalised_cost
-from runway_mip_heuristics.timetable import Records, Timetable
+from runway_mip_heuristics.construction.fifo import occupy
+from runway_mip_heuristics.large_neighbourhoods.queues import Queues
+from runway_mip_heuristics.timing.delta_evaluation import penalised_cost
+from runway_mip_heuristics.timing.timetable import Records, Timetable
 
 _MOST_LABELS = 8_000_000
 # The price of time is only an estimate, but the truth is seldom below this share of it.

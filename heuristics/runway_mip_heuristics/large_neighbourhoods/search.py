@@ -9,13 +9,13 @@ import numpy as np
 
 from runway_mip._arrays.problem import INDEPENDENT, Ints, Problem
 from runway_mip._problem.tolerances import TIE
-from runway_mip_heuristics.merging import merge, new_labels
-from runway_mip_heuristics.queues import deal, new_queues
-from runway_mip_heuristics.reassigning import reassign
-from runway_mip_heuristics.retiming import PULL_PLACES, settle
-from runway_mip_heuristics.splicing import keep_better
-from runway_mip_heuristics.stretches import longest_wait
-from runway_mip_heuristics.timetable import Records, Span, Timetable, total_cost
+from runway_mip_heuristics.large_neighbourhoods.assignment import reassign
+from runway_mip_heuristics.large_neighbourhoods.interleaving import merge, new_labels
+from runway_mip_heuristics.large_neighbourhoods.queues import deal, new_queues
+from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
+from runway_mip_heuristics.local_search.subsequences import longest_wait
+from runway_mip_heuristics.timing.delta_evaluation import PULL_PLACES, settle
+from runway_mip_heuristics.timing.timetable import Records, Span, Timetable, total_cost
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
 _EFFORTS = ((24, 3), (108, 6), (384, 8), (1536, 16))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, Plan, Problem, first_open
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip._problem.tolerances import ROUNDING
 
 

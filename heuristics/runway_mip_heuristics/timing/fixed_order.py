@@ -9,7 +9,7 @@ import numpy as np
 from runway_mip._arrays.pieces import Pieces, corners, cost_pieces, wanted_starts
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
-from runway_mip_heuristics.arcs import (
+from runway_mip_heuristics.timing.arcs import (
     Arcs,
     Chains,
     order_arcs,
@@ -17,8 +17,8 @@ from runway_mip_heuristics.arcs import (
     push_later,
     runway_chains,
 )
-from runway_mip_heuristics.chain_timing import Chain, time_chain
-from runway_mip_heuristics.closures import edges, open_pieces
+from runway_mip_heuristics.timing.chain import Chain, time_chain
+from runway_mip_heuristics.timing.closures import edges, open_pieces
 
 
 def time_order(
@@ -100,7 +100,7 @@ def _time_tangles(
     if len(broken) == 0:
         return
     # Most orders have no tangle, and HiGHS is slow to import.
-    from runway_mip_heuristics.network_timing import time_network
+    from runway_mip_heuristics.timing.network import time_network
 
     earliest, latest = limits
     closes, opens = edges(problem, plan.runway, limits)

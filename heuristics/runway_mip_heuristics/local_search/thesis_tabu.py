@@ -10,8 +10,8 @@ import numpy as np
 from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
 from runway_mip._arrays.problem import Ints, Plan, Problem
 from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip_heuristics.construction.fifo import serve_in_order
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.fifo import serve_in_order
 
 # The thesis's three fives. The first is in minutes there, and in the instance's unit here.
 _LEAST_TIME_SINCE_RELEASE = 5.0

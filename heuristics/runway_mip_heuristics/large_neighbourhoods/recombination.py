@@ -9,8 +9,8 @@ import numpy as np
 
 from runway_mip._arrays.problem import Bools, Ints, Problem, spacings
 from runway_mip._problem.tolerances import ROUNDING, TIE
-from runway_mip_heuristics.retiming import PULL_PLACES, settle
-from runway_mip_heuristics.timetable import Records, Span, Timetable, restore, total_cost
+from runway_mip_heuristics.timing.delta_evaluation import PULL_PLACES, settle
+from runway_mip_heuristics.timing.timetable import Records, Span, Timetable, restore, total_cost
 
 _CHOICES = ["flight", "runway"]
 

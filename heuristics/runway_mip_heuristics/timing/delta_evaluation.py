@@ -8,7 +8,6 @@ convex costs, but nothing promises it: the final plan is timed by `timing.time_o
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import (
     BEGINS,
     CLOSED_FROM,
@@ -20,8 +19,9 @@ from runway_mip._arrays.problem import (
     first_open,
     spacing_on,
 )
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip._problem.tolerances import ROUNDING, TIE, TOLERANCE
-from runway_mip_heuristics.timetable import Span, Timetable, accept, reject
+from runway_mip_heuristics.timing.timetable import Span, Timetable, accept, reject
 
 # How many places back a flight may pull others.
 PULL_PLACES = 96

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined, kernel, step
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
+from runway_mip._compiling.decorators import inlined, kernel, step
 from runway_mip._problem.tolerances import ROUNDING
-from runway_mip_heuristics.retiming import penalised_cost
-from runway_mip_heuristics.timetable import Timetable
+from runway_mip_heuristics.timing.delta_evaluation import penalised_cost
+from runway_mip_heuristics.timing.timetable import Timetable
 
 
 class _Matching(NamedTuple):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel, step
 from runway_mip._arrays.problem import Ints, Plan, Problem
+from runway_mip._compiling.decorators import kernel, step
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.local_search import LocalSearch
-from runway_mip_heuristics.moves import SWAP, Move, draw_move, try_move
-from runway_mip_heuristics.stretches import Stretch, keep_move, uniform
-from runway_mip_heuristics.timetable import Timetable, reject
+from runway_mip_heuristics.local_search.moves import SWAP, Move, draw_move, try_move
+from runway_mip_heuristics.local_search.rounds import LocalSearch
+from runway_mip_heuristics.local_search.subsequences import Stretch, keep_move, uniform
+from runway_mip_heuristics.timing.timetable import Timetable, reject
 
 # For each flight of the stretch. With few candidates the search roams; with many it digs.
 # So it begins with few, and ends with many.

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_RUNWAY, Problem
-from runway_mip_heuristics.glancing import glance
-from runway_mip_heuristics.retiming import retime
-from runway_mip_heuristics.stretches import Stretch, uniform
-from runway_mip_heuristics.timetable import Span, Timetable
+from runway_mip._compiling.decorators import step
+from runway_mip_heuristics.local_search.move_estimate import glance
+from runway_mip_heuristics.local_search.subsequences import Stretch, uniform
+from runway_mip_heuristics.timing.delta_evaluation import retime
+from runway_mip_heuristics.timing.timetable import Span, Timetable
 
 INSERT, SWAP, CROSS = range(3)
 _LONGEST_CONVOY = 5

@@ -10,12 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import step
 from runway_mip._arrays.problem import BEGINS, NO_SHIFT_LIMIT, RATE, Floats, Problem
+from runway_mip._compiling.decorators import step
 from runway_mip._problem.tolerances import TIE
-from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.splicing import splice
-from runway_mip_heuristics.timetable import Records, Span, Timetable, accept, restore, total_cost
+from runway_mip_heuristics.large_neighbourhoods.recombination import splice
+from runway_mip_heuristics.timing.delta_evaluation import settle
+from runway_mip_heuristics.timing.timetable import (
+    Records,
+    Span,
+    Timetable,
+    accept,
+    restore,
+    total_cost,
+)
 
 # The places on each side of a stretch whose starts follow its moves.
 _MARGIN = 48

@@ -9,8 +9,13 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs, is_feasible
 from runway_mip._arrays.problem import Bools, Floats, Ints, Plan, restrict
+from runway_mip._decomposition.splitting import (
+    block_order,
+    first_cuts,
+    fit_together,
+    uncrossed_edges,
+)
 from runway_mip._exact.prover import Prover
-from runway_mip._exact.splitting import block_order, first_cuts, fit_together, uncrossed_edges
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import (
     NO_SHIFT_LIMIT,
     Floats,
@@ -15,8 +14,9 @@ from runway_mip._arrays.problem import (
     spacing_on,
     spacings,
 )
+from runway_mip._compiling.decorators import kernel
 from runway_mip._problem.tolerances import ROUNDING
-from runway_mip_heuristics.closures import reopened
+from runway_mip_heuristics.timing.closures import reopened
 
 
 class Arcs(NamedTuple):

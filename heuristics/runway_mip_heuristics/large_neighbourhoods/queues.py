@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import RATE, Floats, Ints, Problem, cost_at, spacing_on
-from runway_mip_heuristics.timetable import Timetable
+from runway_mip._compiling.decorators import kernel
+from runway_mip_heuristics.timing.timetable import Timetable
 
 # How many places past a stretch count towards the price of time in it.
 _FORESIGHT = 1024

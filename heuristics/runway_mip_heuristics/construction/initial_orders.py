@@ -7,7 +7,7 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import leading_order
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Plan, Problem
-from runway_mip_heuristics.fifo import serve_in_order
+from runway_mip_heuristics.construction.fifo import serve_in_order
 
 
 def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Plan]]:

@@ -23,8 +23,8 @@ import llvmlite  # type: ignore[import-untyped]
 import numba
 import numpy as np
 
-from runway_mip._arrays.fingerprint import fingerprint
-from runway_mip._arrays.machine_code import from_bytes, to_bytes
+from runway_mip._compiling.fingerprint import fingerprint
+from runway_mip._compiling.machine_code import from_bytes, to_bytes
 from runway_mip._version import __version__
 
 _LOG = logging.getLogger("runway_mip")

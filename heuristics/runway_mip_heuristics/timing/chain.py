@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.compiled import kernel
 from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, first_open
+from runway_mip._compiling.decorators import kernel
 
 _MOST_CELLS = 4_000_000
 

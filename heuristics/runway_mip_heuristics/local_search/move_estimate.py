@@ -6,10 +6,10 @@ leaves those runs where they are, which is right to first order since they were 
 
 import numpy as np
 
-from runway_mip._arrays.compiled import inlined
 from runway_mip._arrays.problem import Problem, cost_at, spacing_on
+from runway_mip._compiling.decorators import inlined
 from runway_mip._problem.tolerances import ROUNDING
-from runway_mip_heuristics.timetable import Span, Timetable
+from runway_mip_heuristics.timing.timetable import Span, Timetable
 
 
 @inlined

@@ -10,21 +10,27 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Ints, Plan, Problem
+from runway_mip_heuristics.construction.fifo import fifo
+from runway_mip_heuristics.construction.initial_orders import first_orders
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.fifo import fifo
-from runway_mip_heuristics.first_orders import first_orders
-from runway_mip_heuristics.regrouping import Regrouping
-from runway_mip_heuristics.retiming import settle
-from runway_mip_heuristics.splicing import keep_better
-from runway_mip_heuristics.stretches import (
+from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
+from runway_mip_heuristics.large_neighbourhoods.search import Regrouping
+from runway_mip_heuristics.local_search.subsequences import (
     Stretch,
     cover_the_day,
     keep_best,
     open_stretch,
     sample_the_peaks,
 )
-from runway_mip_heuristics.timetable import Span, Timetable, as_plan, new_timetable, total_cost
-from runway_mip_heuristics.timing import time_order
+from runway_mip_heuristics.timing.delta_evaluation import settle
+from runway_mip_heuristics.timing.fixed_order import time_order
+from runway_mip_heuristics.timing.timetable import (
+    Span,
+    Timetable,
+    as_plan,
+    new_timetable,
+    total_cost,
+)
 
 _BREADTHS = (1, 3, 5)
 _FIRST_MOVES_PER_FLIGHT = 16

@@ -13,8 +13,8 @@ from numba.core.compiler import CompileResult
 from numba.core.cpu import CPUTargetOptions
 from numba.core.dispatcher import Dispatcher
 
-from runway_mip._arrays import kernel_cache
-from runway_mip._arrays.fingerprint import fingerprint
+from runway_mip._compiling import kernel_cache
+from runway_mip._compiling.fingerprint import fingerprint
 from runway_mip._solving import warm_up
 
 # `run` reaches each other file by another kind of import, and `steps` imports it back.
@@ -33,7 +33,7 @@ Inner = namedtuple("Inner", "kept lost")
 """,
     "steps": """
 import scratch.run
-from runway_mip._arrays.compiled import step
+from runway_mip._compiling.decorators import step
 from .numbers import SHIFT, Inner
 @step
 def shifted(value, extra=0):
@@ -41,7 +41,7 @@ def shifted(value, extra=0):
 """,
     "run": """
 from typing import TYPE_CHECKING
-from runway_mip._arrays.compiled import kernel
+from runway_mip._compiling.decorators import kernel
 from scratch import numbers, steps
 if TYPE_CHECKING:
     from scratch.pairs import Pair

@@ -1,0 +1,1 @@
+"""Constructive heuristics: first come, first served, and orders for a search to start from."""

@@ -1,0 +1,1 @@
+"""Neighbourhoods that a dynamic programme or an assignment searches whole."""

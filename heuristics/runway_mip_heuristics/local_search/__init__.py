@@ -1,0 +1,1 @@
+"""Tabu search and simulated annealing, and the small moves that they share."""

@@ -1,0 +1,1 @@
+"""The starts for a fixed order: exactly, or quickly after a move."""

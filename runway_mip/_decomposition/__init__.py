@@ -1,0 +1,1 @@
+"""Cuts a problem into blocks whose bounds add up, for `exact` and `mip` alike."""
