@@ -20,8 +20,8 @@ from runway_mip._replanning.step import replan
 from runway_mip._reports.plot import plot
 from runway_mip._solving.result import Interrupted, Move, Progress, Result
 from runway_mip._solving.solve import solve
-from runway_mip._studies.bench import bench
-from runway_mip._studies.simulation import simulate
+from runway_mip._studies.experiments.bench import bench
+from runway_mip._studies.simulation.day import simulate
 from runway_mip._version import __version__
 
 __all__ = [

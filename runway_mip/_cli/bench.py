@@ -10,7 +10,7 @@ from runway_mip._cli.options import add_reading_options, add_rule_options, load_
 from runway_mip._cli.report import add_report_options, check_report_options, report
 from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._cli.solving import add_policy_options, refuse_given
-from runway_mip._studies.bench import DEFAULT_METHODS, DEFAULT_SUITE
+from runway_mip._studies.experiments.bench import DEFAULT_METHODS, DEFAULT_SUITE
 
 
 def add_parser(subparsers: Any) -> None:

@@ -34,7 +34,7 @@ from runway_mip._solving.result import Interrupted, Result
 from runway_mip._solving.solve import solve
 
 if TYPE_CHECKING:
-    from runway_mip._studies.noise_study import Draw
+    from runway_mip._studies.experiments.noise import Draw
 
 DEFAULT_HINDSIGHT_SECONDS = 20.0
 DEFAULT_RUNS = 20
@@ -167,7 +167,7 @@ def _report(
 def _compare_under_noise(
     args: argparse.Namespace, instance: Instance, first_plan: Schedule, planner: Planner
 ) -> int:
-    from runway_mip._studies.noise_study import draws
+    from runway_mip._studies.experiments.noise import draws
 
     outcomes: list[Draw] = []
     try:
@@ -186,7 +186,7 @@ def _compare_under_noise(
 
 
 def _report_draws(args: argparse.Namespace, instance: Instance, outcomes: Sequence["Draw"]) -> None:
-    from runway_mip._studies.noise_study import noise_document, noise_table
+    from runway_mip._studies.experiments.noise import noise_document, noise_table
 
     if args.json:
         heading = {"instance": instance.name, "method": args.method, "noise": args.noise}

@@ -16,7 +16,7 @@ from runway_mip._reports.plot import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
     from runway_mip._studies.analysis.tables import Table
-    from runway_mip._studies.harness.run import Record
+    from runway_mip._studies.record import Record
 
 TABLE_SUFFIXES = (".md", ".tex", ".csv")
 MOST_REASONS = 10

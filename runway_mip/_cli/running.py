@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 from runway_mip._cli.solving import policy_from
 from runway_mip._files.text.messages import LOG
 from runway_mip._reports.counter import step_counter
-from runway_mip._studies.bench import DEFAULT_GRACE
+from runway_mip._studies.experiments.bench import DEFAULT_GRACE
 
 if TYPE_CHECKING:
-    from runway_mip._studies.harness.experiment import Harness
-    from runway_mip._studies.harness.run import Record, Run
+    from runway_mip._studies.harness.run import Run
+    from runway_mip._studies.harness.runner import Harness
+    from runway_mip._studies.record import Record
 
 
 def add_harness_options(
@@ -48,8 +49,8 @@ def add_harness_options(
 
 def harness_from(args: argparse.Namespace) -> Harness:
     """Return the harness that the options describe."""
-    from runway_mip._studies.harness.experiment import Harness
     from runway_mip._studies.harness.run import Limits
+    from runway_mip._studies.harness.runner import Harness
 
     limits = Limits(
         time_limit=args.time_limit,
@@ -76,7 +77,7 @@ def perform(
 
     ``report`` gets the runs' records, and all the records that the output holds.
     """
-    from runway_mip._studies.harness.experiment import in_planned_order
+    from runway_mip._studies.harness.runner import in_planned_order
     from runway_mip._studies.harness.store import OutputError
 
     harness = harness_from(args)

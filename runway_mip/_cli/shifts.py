@@ -35,8 +35,8 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     """Solve under each limit, and print the trade-off."""
     from runway_mip._studies.analysis.plots import save
-    from runway_mip._studies.harness.run import Record
-    from runway_mip._studies.shift_study import plan_shifts, shift_plot, shift_table
+    from runway_mip._studies.experiments.shifts import plan_shifts, shift_plot, shift_table
+    from runway_mip._studies.record import Record
 
     if args.max_shift is not None:
         raise InputError("shifts tries several values of --max-shift: give them as --limits")

@@ -10,7 +10,7 @@ from runway_mip._files.layouts import layout_and_unit, load_layout
 from runway_mip._files.text.messages import printable
 from runway_mip._files.text.output import ensure_suffix, ensure_writable
 from runway_mip._files.writing import write
-from runway_mip._studies.simulation import simulate
+from runway_mip._studies.simulation.day import simulate
 
 # The type, placeholder and help of the option for each of `simulate`'s parameters.
 _OPTIONS: dict[str, tuple[Any, str, str]] = {

@@ -30,8 +30,13 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run what is missing of the experiment, and print its tables."""
-    from runway_mip._studies.harness.run import Record
-    from runway_mip._studies.thesis_study import BASELINE, THESIS_DAYS, study_cases, study_tables
+    from runway_mip._studies.experiments.thesis import (
+        BASELINE,
+        THESIS_DAYS,
+        study_cases,
+        study_tables,
+    )
+    from runway_mip._studies.record import Record
 
     harness = harness_from(args)
     check_outputs(args.summary, [], [harness.output or ""])

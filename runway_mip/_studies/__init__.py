@@ -1,1 +1,5 @@
-"""Experiments: simulated days, the harness that runs methods on them, and the analysis."""
+"""Computational studies.
+
+Each of these imports only those after it: `experiments`, `harness`, `analysis`, `simulation`, and
+the modules beside this one.
+"""

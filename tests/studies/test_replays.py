@@ -3,8 +3,8 @@ from dataclasses import replace
 import pandas as pd
 
 from runway_mip import Flight, Instance, Slot, bench, read, replay
+from runway_mip._studies.experiments.noise import keep_order
 from runway_mip._studies.harness.store import read_records
-from runway_mip._studies.noise_study import keep_order
 
 PEEKING = """
 from pathlib import Path

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 from runway_mip import Flight, Instance, read
-from runway_mip._studies.harness.experiment import Harness
+from runway_mip._studies.experiments.shifts import plan_shifts, shift_plot, shift_table
+from runway_mip._studies.experiments.thesis import study_cases, study_tables
 from runway_mip._studies.harness.run import Limits
-from runway_mip._studies.shift_study import plan_shifts, shift_plot, shift_table
-from runway_mip._studies.thesis_study import study_cases, study_tables
+from runway_mip._studies.harness.runner import Harness
 from tests.studies.helpers import record
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from runway_mip._files.bundled import bundled_folder
 from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import shown
-from runway_mip._studies.harness.run import Record
+from runway_mip._studies.record import Record
 
 COLUMNS = {
     "instance": "string",
@@ -50,7 +50,7 @@ SAME_COST = 1e-6
 REFERENCE_ROUNDING = 0.005
 
 
-class _Yardstick(NamedTuple):
+class _Reference(NamedTuple):
     gap_to: Literal["optimum", "bound", "best"] | None
     reference: float | None
     best_known: float | None
@@ -61,10 +61,10 @@ def to_frame(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.Dat
     by_instance = defaultdict(list)
     for record in (*records, *stored):
         by_instance[record["instance_hash"]].append(record)
-    yardsticks = {key: _yardstick(key, runs) for key, runs in by_instance.items()}
+    references = {key: _reference(key, runs) for key, runs in by_instance.items()}
     rows = []
     for record in records:
-        known = yardsticks[record["instance_hash"]]
+        known = references[record["instance_hash"]]
         gaps = {
             "gap": gap(record["cost"], known.reference),
             "gap_to_best": gap(record["cost"], known.best_known),
@@ -106,7 +106,7 @@ def _tell_apart(
     ]
 
 
-def _yardstick(instance_hash: str, runs: list[Record]) -> _Yardstick:
+def _reference(instance_hash: str, runs: list[Record]) -> _Reference:
     costs = [run["cost"] for run in runs if run["cost"] is not None]
     bounds = [math.inf if run["status"] == "infeasible" else run["bound"] or 0.0 for run in runs]
     if instance_hash in _reference_values():
@@ -118,15 +118,15 @@ def _yardstick(instance_hash: str, runs: list[Record]) -> _Yardstick:
         costs.append(cost)
         bounds.append(bound)
     if not costs:
-        return _Yardstick(None, None, None)
+        return _Reference(None, None, None)
     best = min(costs)
     if _exceeds(max(bounds), best):
         message = "A checked schedule of %s costs %.12g, below a bound of %.12g. This is a bug."
         LOG.warning(message, shown(runs[0]["instance"]), best, max(bounds))
     bound = max((bound for bound in bounds if not _exceeds(bound, best)), default=0.0)
     if not _exceeds(best, bound):
-        return _Yardstick("optimum", best, best)
-    return _Yardstick("bound", bound, best) if bound > 0 else _Yardstick("best", best, best)
+        return _Reference("optimum", best, best)
+    return _Reference("bound", bound, best) if bound > 0 else _Reference("best", best, best)
 
 
 def _exceeds(cost: float, other: float) -> bool:

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING
 
 from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._studies.harness.run import Record, Run, to_record
+from runway_mip._studies.harness.run import Run, to_record
 from runway_mip._studies.harness.workers import Workers
+from runway_mip._studies.record import Record
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -7,10 +7,10 @@ from pathlib import Path
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._solving.methods import METHODS
 from runway_mip._studies.content_hash import digest
-from runway_mip._studies.harness.own_function import load_function
-from runway_mip._studies.harness.own_schedules import SUFFIXES
 from runway_mip._studies.harness.process import WorkerError, WorkerProcess
 from runway_mip._studies.harness.run import Method
+from runway_mip._studies.harness.user_function import load_function
+from runway_mip._studies.harness.user_schedules import SUFFIXES
 from runway_mip._studies.harness.workers import LOADING_SECONDS
 
 

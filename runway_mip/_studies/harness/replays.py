@@ -12,7 +12,7 @@ from runway_mip._solving.result import Result
 
 
 @dataclass(frozen=True)
-class OwnPlanner:
+class UserPlanner:
     """A user's function as a re-planner. It is given each step's derived instance alone."""
 
     method: str

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from runway_mip._problem.errors import as_count, as_number
 from runway_mip._problem.instance import Instance
@@ -15,12 +15,8 @@ from runway_mip._replanning.replay import Policy, Replay
 from runway_mip._replanning.step import freeze_time
 from runway_mip._solving.result import Result
 from runway_mip._studies.content_hash import digest
+from runway_mip._studies.record import FORMAT, Record
 from runway_mip._version import __version__
-
-FORMAT = 1
-
-# One line of the stored results, as docs/bench.md describes it.
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -133,8 +129,8 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         failure = {"status": "error", "reason": reason, "progress": []}
         return record | failure | dict.fromkeys(unknown)
     if isinstance(outcome, Replay):
-        figures = ("displacement", "steps", "steps_proven", "slowest_step")
-        record |= {name: getattr(outcome, name) for name in figures}
+        metrics = ("displacement", "steps", "steps_proven", "slowest_step")
+        record |= {name: getattr(outcome, name) for name in metrics}
     slots = [{"id": s.id, "runway": s.runway, "start": s.start} for s in outcome.schedule or ()]
     return record | {
         "status": outcome.status,

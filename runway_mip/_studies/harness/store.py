@@ -12,7 +12,7 @@ from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._studies.analysis.gaps import COLUMNS, to_frame
 from runway_mip._studies.analysis.tables import to_csv
-from runway_mip._studies.harness.run import FORMAT, Record
+from runway_mip._studies.record import FORMAT, Record
 
 JOURNAL_SUFFIX = ".runs.jsonl"
 

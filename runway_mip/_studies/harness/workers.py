@@ -10,12 +10,13 @@ from typing import cast
 
 from runway_mip._problem.instance import Instance
 from runway_mip._solving.result import Result
-from runway_mip._studies.harness.own_function import call_function, load_function
-from runway_mip._studies.harness.own_schedules import judge
 from runway_mip._studies.harness.process import WorkerError, WorkerProcess
-from runway_mip._studies.harness.replays import OwnPlanner, replay_run
-from runway_mip._studies.harness.run import Record, Run, to_record
+from runway_mip._studies.harness.replays import UserPlanner, replay_run
+from runway_mip._studies.harness.run import Run, to_record
+from runway_mip._studies.harness.user_function import call_function, load_function
+from runway_mip._studies.harness.user_schedules import evaluate
 from runway_mip._studies.harness.worker import load_solver, solve_run
+from runway_mip._studies.record import Record
 
 # For importing and compiling, which no run's clock counts, on a slow and busy machine.
 LOADING_SECONDS = 600.0
@@ -88,11 +89,11 @@ class Workers:
 
             def call(given: Instance) -> Result:
                 answer = worker.call(call_function, given, bare, seconds=run.limits.hang_seconds)
-                return judge(given, run.method.name, *answer)
+                return evaluate(given, run.method.name, *answer)
 
             if run.limits.replay is None:
                 return call(instance)
-            return replay_run(instance, run.limits.replay, OwnPlanner(run.method.name, call))
+            return replay_run(instance, run.limits.replay, UserPlanner(run.method.name, call))
 
 
 def run_here(runs: Sequence[Run], jobs: int) -> Iterator[Record]:

@@ -11,7 +11,7 @@ from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import MOST_FLIGHTS, Instance
 from runway_mip._problem.layout import Layout
-from runway_mip._studies.draws import (
+from runway_mip._studies.simulation.distributions import (
     Triangle,
     arrivals,
     as_numbers,
@@ -19,8 +19,8 @@ from runway_mip._studies.draws import (
     as_triangle,
     uniforms,
 )
-from runway_mip._studies.first_come import fifo_finishes
-from runway_mip._studies.fleet import Kind, Operation, fleet_for
+from runway_mip._studies.simulation.fifo import fifo_finishes
+from runway_mip._studies.simulation.fleet import Kind, Operation, fleet_for
 
 # A flight that draws a shorter delay is on time.
 ON_TIME_DELAY = 30.0

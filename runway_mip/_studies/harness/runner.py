@@ -11,10 +11,11 @@ from runway_mip._problem.errors import InputError, as_count, as_text
 from runway_mip._solving.cores import default_threads, usable_cores
 from runway_mip._studies.harness.cluster import run_on_cluster
 from runway_mip._studies.harness.methods import resolve_method
-from runway_mip._studies.harness.own_schedules import judge_file
-from runway_mip._studies.harness.run import Case, Limits, Record, Run, to_record
+from runway_mip._studies.harness.run import Case, Limits, Run, to_record
 from runway_mip._studies.harness.store import journal_of, open_store
+from runway_mip._studies.harness.user_schedules import evaluate_file
 from runway_mip._studies.harness.workers import run_here
+from runway_mip._studies.record import Record
 from runway_mip._version import __version__
 
 
@@ -121,4 +122,4 @@ def in_planned_order(runs: Sequence[Run], records: Iterable[Record]) -> list[Rec
 def _without_solving(run: Run) -> Record | None:
     if isinstance(run.case.content, str):
         return to_record(run, run.case.content)
-    return judge_file(run.case.content, run) if run.method.kind == "folder" else None
+    return evaluate_file(run.case.content, run) if run.method.kind == "folder" else None

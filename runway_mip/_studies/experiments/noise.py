@@ -23,7 +23,7 @@ from runway_mip._studies.analysis.tables import Table
 
 CONFIDENCE = 0.95
 
-_FIGURES = ("cost", "low", "high", "excess", "excess_low", "excess_high")
+_METRICS = ("cost", "low", "high", "excess", "excess_low", "excess_high")
 
 
 class Draw(NamedTuple):
@@ -92,10 +92,10 @@ def noise_document(outcomes: Sequence[Draw]) -> dict[str, Any]:
     for column, name in enumerate(("re-planning", "first order", "FIFO")):
         costs = [verdicts[column].real_cost for verdicts in whole]
         excess = [verdicts[column].real_cost - verdicts[0].real_cost for verdicts in whole]
-        figures = *_interval(costs), *_interval(excess if column else [])
+        metrics = *_interval(costs), *_interval(excess if column else [])
         broken = sum(not verdicts[column] for verdicts in whole)
         policies.append(
-            {"policy": name, **dict(zip(_FIGURES, figures, strict=True)), "broken": broken}
+            {"policy": name, **dict(zip(_METRICS, metrics, strict=True)), "broken": broken}
         )
     displacement, *_ = _interval([d.displacement for d in outcomes if d.replanned is not None])
     counts = {"runs": len(outcomes), "runs_failed": len(outcomes) - len(whole)}
@@ -115,7 +115,7 @@ def noise_table(outcomes: Sequence[Draw], noise: float, time_unit: str) -> Table
     if failed := document["runs_failed"]:
         notes.append(f"Left out: {counted(failed, 'draw')} on which a step had no schedule.")
     title = f"Releases off by a normal error of {noise:g} {time_unit}"
-    formats = {name.replace("_", "\n"): amount for name in _FIGURES}
+    formats = {name.replace("_", "\n"): amount for name in _METRICS}
     return Table(f"{title}: {counted(len(outcomes), 'draw')}", frame, formats, notes, ("policy",))
 
 

@@ -16,8 +16,9 @@ from runway_mip._studies.analysis.gaps import to_frame
 from runway_mip._studies.analysis.statistics import comparisons, interval
 from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.harness.cases import case_of
-from runway_mip._studies.harness.run import Case, Record
-from runway_mip._studies.simulation import simulate
+from runway_mip._studies.harness.run import Case
+from runway_mip._studies.record import Record
+from runway_mip._studies.simulation.day import simulate
 
 THESIS_DAYS = ("aicm-day", "aicm-day-banded")
 BASELINE = "fifo"

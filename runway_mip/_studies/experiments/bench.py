@@ -75,8 +75,9 @@ def bench(
     # These load pandas, which `import runway_mip` should not wait for.
     from runway_mip._studies.analysis.gaps import to_frame
     from runway_mip._studies.harness.cases import find_cases
-    from runway_mip._studies.harness.experiment import Harness, in_planned_order
-    from runway_mip._studies.harness.run import Limits, Record
+    from runway_mip._studies.harness.run import Limits
+    from runway_mip._studies.harness.runner import Harness, in_planned_order
+    from runway_mip._studies.record import Record
 
     def with_rules(instance: Instance) -> Instance:
         return instance if rules is None else replace(instance, rules=rules)

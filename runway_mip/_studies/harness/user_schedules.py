@@ -1,4 +1,4 @@
-"""Judges a user's schedules, whether a function returned them or a folder holds them."""
+"""Checks and prices a user's schedules, whether a function returned them or a folder holds them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +10,13 @@ from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
 from runway_mip._solving.result import Result
 from runway_mip._studies.content_hash import digest
-from runway_mip._studies.harness.run import Record, Run, to_record
+from runway_mip._studies.harness.run import Run, to_record
+from runway_mip._studies.record import Record
 
 SUFFIXES = (".csv", ".json", ".tsv", ".xlsx")
 
 
-def judge(instance: Instance, method: str, schedule: Schedule | None, seconds: float) -> Result:
+def evaluate(instance: Instance, method: str, schedule: Schedule | None, seconds: float) -> Result:
     """Return the checker's word on a schedule. With no bound, it is `feasible` at best."""
     result = Result(instance=instance.name, method=method, status="unknown", seconds=seconds)
     if schedule is None:
@@ -30,14 +31,14 @@ def judge(instance: Instance, method: str, schedule: Schedule | None, seconds: f
     return replace(result, cost=verdict.cost, real_cost=verdict.real_cost)
 
 
-def judge_file(instance: Instance, run: Run) -> Record:
+def evaluate_file(instance: Instance, run: Run) -> Record:
     """Return the record of the schedule that the method's folder holds for this run."""
     try:
         schedule = read_schedule(_find_file(instance, run), instance=instance)
     except InputError as error:
         return to_record(_identified_by(run, str(error)), str(error))
     run = _identified_by(run, [(slot.id, slot.runway, slot.start) for slot in schedule])
-    return to_record(run, judge(instance, run.method.name, schedule, 0.0))
+    return to_record(run, evaluate(instance, run.method.name, schedule, 0.0))
 
 
 def _identified_by(run: Run, content: object) -> Run:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
-from runway_mip._studies.fleet import Kind, Operation
+from runway_mip._studies.simulation.fleet import Kind, Operation
 
 
 def fifo_finishes(

@@ -9,7 +9,7 @@ from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.flight import OPERATIONS, Flight
 from runway_mip._problem.layout import Layout, may_use
 from runway_mip._problem.separation import Separation
-from runway_mip._studies.draws import as_shares, chooser, uniforms
+from runway_mip._studies.simulation.distributions import as_shares, chooser, uniforms
 
 WEIGHTS = ("small", "large", "heavy")
 # The mix of Lieder and Stolletz, 2016.

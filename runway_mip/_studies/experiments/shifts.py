@@ -14,8 +14,9 @@ from runway_mip._reports.figures import NO_QUEUE, has_queue, percent
 from runway_mip._studies.analysis.gaps import gap
 from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.harness.cases import case_of
-from runway_mip._studies.harness.experiment import Harness
-from runway_mip._studies.harness.run import Record, Run
+from runway_mip._studies.harness.run import Run
+from runway_mip._studies.harness.runner import Harness
+from runway_mip._studies.record import Record
 
 
 def plan_shifts(harness: Harness, instance: Instance, shifts: Iterable[int]) -> list[Run]:
