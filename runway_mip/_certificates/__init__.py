@@ -1,1 +1,1 @@
-"""Writes the certificates that `runway_mip/_verifier.py` checks."""
+"""Writes the certificates that `runway_mip/_verifier/` checks."""

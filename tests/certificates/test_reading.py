@@ -11,6 +11,8 @@ from runway_mip import _verifier as verifier
 from runway_mip import read
 from runway_mip._certificates.coverage import exact_instance
 from runway_mip._problem.instance import flight_cost, spacing
+from runway_mip._verifier.proof import straight_pieces
+from runway_mip._verifier.values import meant
 from tests.certificates.helpers import cases
 
 ORLIB = "2 0\n0 1 5 9 1.5 2.25\n99999 3\n0 2 5.5 20 1 1\n4 68\n"
@@ -38,7 +40,7 @@ CERTIFICATE = {
     ],
 )
 def test_numbers_are_exact_but_for_printed_fractions(text, number):
-    assert verifier.meant(Decimal(text), "it") == number
+    assert meant(Decimal(text), "it") == number
 
 
 def test_a_bound_is_written_no_higher_than_it_is():
@@ -52,7 +54,7 @@ def test_costs_spacings_and_pieces_are_the_checkers():
         for flight in instance.flights:
             own = exact.flights[flight.id]
             ticks = []
-            for begin, end, slope in verifier.straight_pieces(own, -20, 90):
+            for begin, end, slope in straight_pieces(own, -20, 90):
                 for start in range(begin, end + 1):
                     ticks.append(start)
                     cost = (own.cost(begin) + slope * (start - begin)) * exact.unit

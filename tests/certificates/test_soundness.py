@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 from runway_mip import Flight, InputError, Instance, Slot, solve
-from runway_mip import _verifier as verifier
 from runway_mip._certificates.coverage import exact_instance
 from runway_mip._certificates.hints import ascent_rounds
 from runway_mip._solving.arrays import to_problem
+from runway_mip._verifier import limits
+from runway_mip._verifier.programme import Labels, Programme, dominates
+from runway_mip._verifier.proof import find_kinds
 from tests.certificates.helpers import cases, certificate_of, random_block, shown_by, verdict_on
 from tests.draws import draws
 from tests.random_instances import busy_instance, with_wild_rates
@@ -83,7 +85,7 @@ def test_busy_instances_are_bounded_by_a_checked_schedule(wild):
 
 
 def test_a_small_room_drops_no_label_unaccounted(monkeypatch):
-    monkeypatch.setattr(verifier, "MOST_ENTRIES", 600)
+    monkeypatch.setattr(limits, "MOST_ENTRIES", 600)
     shown = [
         (shown_by(case.exact, {"flights": list(case.exact.flights)}, 2 * case.units), case.units)
         for case in cases()[:30]
@@ -119,7 +121,7 @@ def test_flights_of_a_kind_can_trade_places_and_no_others():
         group = rng.integers(0, 3, 6)
         gap = rng.integers(1, 3, (3, 3))[np.ix_(group, group)]
         gap[rng.integers(6), rng.integers(6)] = 2
-        kind, table = verifier.find_kinds(gap.copy(), lambda: None)
+        kind, table = find_kinds(gap.copy(), lambda: None)
         apart = ~np.eye(6, dtype=bool)
         assert (table[np.ix_(kind, kind)] == gap)[apart].all()
         for one, other in np.argwhere(apart):
@@ -136,7 +138,7 @@ def test_a_label_dominates_exactly_if_it_matches_every_delay_of_the_other():
         state, cost = np.zeros(1500, int), rng.integers(0, 12, 1500)
         slack, saving = rng.integers(0, 4, (2, 1500, 2))
         ready = soonest + rng.integers(0, 3, (1500, 2, 2))
-        return verifier.Labels(state, cost, ready, slack, saving, cost)
+        return Labels(state, cost, ready, slack, saving, cost)
 
     def outcomes(labels, row):
         for delays in map(np.array, product(*map(range, labels.slack[row] + 1))):
@@ -144,7 +146,7 @@ def test_a_label_dominates_exactly_if_it_matches_every_delay_of_the_other():
             yield [*(labels.ready[row] + delays[:, None]).ravel(), labels.cost[row] - saved]
 
     one, other = draw(0), draw(1)
-    answers = verifier.dominates(one, other)
+    answers = dominates(one, other)
     for row, answer in enumerate(answers):
         mine, theirs = (np.array(list(outcomes(labels, row))) for labels in (one, other))
         assert answer == (mine <= theirs[:, None]).all(axis=2).any(axis=1).all()
@@ -197,7 +199,7 @@ def test_runs_of_starts_and_narrow_layers_lose_nothing_that_single_ticks_find():
 
 
 def test_a_labels_bound_and_its_settling_allow_for_every_delay(monkeypatch):
-    settled, delayed = verifier.Programme.settled, []
+    settled, delayed = Programme.settled, []
 
     def watched(programme, before, now):
         # Alone these flights cost nothing, so with no multipliers the rest is bounded by 0.
@@ -212,7 +214,7 @@ def test_a_labels_bound_and_its_settling_allow_for_every_delay(monkeypatch):
         delayed.append(before.slack.any())
         return after
 
-    monkeypatch.setattr(verifier.Programme, "settled", watched)
+    monkeypatch.setattr(Programme, "settled", watched)
     for seed in range(10):
         exact = exact_instance(early_crowd(seed))
         shown_by(exact, {"flights": list(exact.flights), "width": 100}, 300)

@@ -5,6 +5,7 @@ import json
 import shutil
 import subprocess
 import sys
+import time
 from itertools import count
 from pathlib import Path
 
@@ -104,7 +105,7 @@ def test_a_certificate_of_the_first_format_still_verifies(cli):
 
 
 def test_a_long_verification_shows_progress_and_keeps_its_limit(cli, monkeypatch):
-    monkeypatch.setattr(verifier.time, "monotonic", count().__next__)
+    monkeypatch.setattr(time, "monotonic", count().__next__)
     run = cli("verify", *STORED, "--time-limit 60")
     assert run.code == 1
     assert "when the time ran out" in run.out
@@ -129,11 +130,13 @@ def test_damaged_and_oversized_files_are_bad_input(cli):
 
 
 def test_the_verifier_runs_when_copied_out(tmp_path):
-    copy = shutil.copy(verifier.__file__, tmp_path / "verifier.py")
-    nodes = list(ast.walk(ast.parse(copy.read_text(encoding="utf-8"))))
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    copy = shutil.copytree(Path(verifier.__file__).parent, tmp_path / "verifier")
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in copy.glob("*.py"))
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    modules = {n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.level != 1}
     modules |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
     assert {name.partition(".")[0] for name in modules} - sys.stdlib_module_names == {"numpy"}
     for arguments, code in ((STORED, 0), ((*STORED, "--runways=3"), 1), (STORED[::-1], 2)):
-        run = subprocess.run([sys.executable, copy, *arguments], capture_output=True, cwd=tmp_path)
+        command = [sys.executable, "-m", "verifier", *arguments]
+        run = subprocess.run(command, capture_output=True, cwd=tmp_path)
         assert (run.returncode, b"Traceback" in run.stderr) == (code, False)

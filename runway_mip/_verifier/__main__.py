@@ -1,0 +1,7 @@
+"""Runs the verifier."""
+
+import sys
+
+from .command import main
+
+sys.exit(main())
