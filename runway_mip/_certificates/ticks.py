@@ -1,4 +1,4 @@
-"""Moves a schedule onto the ticks, where the verifier's exact rules hold."""
+"""Moves a schedule onto the ticks, where the rules hold exactly and a bound can reach its cost."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -12,8 +12,8 @@ from runway_mip._problem.schedule import Schedule
 _ROUND_UP_FROM = Fraction(4871, 10_000)
 
 
-def slots_on_ticks(exact: verifier.Instance, schedule: Schedule) -> list[tuple[str, int, int]]:
-    """Return each flight's id, runway and tick, put off where only the tolerance let it start."""
+def slots_on_ticks(exact: verifier.Instance, schedule: Schedule) -> list[verifier.Slot]:
+    """Return each flight's id, runway and start, put off where only the tolerance let it start."""
     slots = []
     earlier: dict[int, list[tuple[int, verifier.Flight]]] = defaultdict(list)
     longest = exact.longest_spacing(list(exact.flights.values()))
@@ -29,5 +29,5 @@ def slots_on_ticks(exact: verifier.Instance, schedule: Schedule) -> list[tuple[s
         ]:
             start = max(clear)
         queue.append((start, flight))
-        slots.append((slot.id, slot.runway, start))
+        slots.append((slot.id, slot.runway, float(start * exact.tick)))
     return slots

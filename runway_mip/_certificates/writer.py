@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,9 @@ from runway_mip._certificates.coverage import exact_instance
 from runway_mip._certificates.hints import ascent_rounds, find_parts, needs_all_pairs
 from runway_mip._certificates.ticks import slots_on_ticks
 from runway_mip._files.text.json_text import json_text
-from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
+from runway_mip._problem.tolerances import OPTIMAL_GAP
 from runway_mip._progress.search import Part
 from runway_mip._solving.arrays import to_plan, to_problem
 
@@ -43,24 +44,29 @@ class _Block:
     hints: dict[str, Any] | None = None
 
 
-class Writer:
-    """Holds a checked schedule, and the best hints found for it so far."""
+class ContradictionError(Exception):
+    """A certificate would say something else than the result that it is for."""
 
-    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+
+class Writer:
+    """Holds a checked schedule, and the best hints found for it so far.
+
+    Raises
+    ------
+    ContradictionError
+        If the verifier finds that the schedule, or the bound that came with it, is wrong.
+    """
+
+    def __init__(self, instance: Instance, schedule: Schedule, bound: float | None = None) -> None:
         self.ran_out_of_time = False
         self._deadline = math.inf
         self._blocks: list[_Block] = []
-        self._exact = exact_instance(instance)
+        self._exact = exact = exact_instance(instance)
         self._ids = [flight.id for flight in instance.flights]
         self._problem, self._plan = to_problem(instance), to_plan(instance, schedule)
-        self._slots = slots_on_ticks(self._exact, schedule)
-        try:
-            self._costs = verifier.schedule_costs(self._exact, list(self._slots), lambda: None)
-        except verifier.RejectedError as error:
-            cause = "the schedule keeps the rules only within their tolerance"
-            raise InputError(f"{cause}: on exact times, {error}") from None
-        self._starts = {name: start for name, _, start in self._slots}
-        self._alone = {name: f.cost(f.ideal) for name, f in self._exact.flights.items()}
+        self._slots, self._costs = _priced_slots(exact, schedule, bound or 0.0)
+        self._starts = {name: round(Fraction(at) / exact.tick) for name, _, at in self._slots}
+        self._alone = {name: f.cost(f.ideal) for name, f in exact.flights.items()}
 
     def find_hints(self, parts: Sequence[Part] = (), seconds: float = math.inf) -> None:
         """Raise the bound for at most so long, in the solver's blocks if it gave any."""
@@ -77,14 +83,14 @@ class Writer:
     def certificate(self) -> dict[str, Any]:
         """Return the JSON object of the certificate."""
         bound = sum(self._alone.values()) + sum(block.shown - block.alone for block in self._blocks)
-        exact = self._exact
+        exact, cost = self._exact, sum(self._costs.values())
         return {
             "format": verifier.FORMAT,
             "runways": exact.runways,
-            "cost": float(sum(self._costs.values()) * exact.unit),
-            "bound": verifier.float_below(bound * exact.unit),
+            "cost": float(cost * exact.unit),
+            "bound": verifier.float_below(min(bound, cost) * exact.unit),
             "schedule": [
-                {"id": name, "runway": runway, "start": float(start * exact.tick)}
+                {"id": name, "runway": runway, "start": start}
                 for name, runway, start in self._slots
             ],
             "blocks": [block.hints for block in self._blocks if block.hints],
@@ -97,10 +103,10 @@ class Writer:
         for part in parts or find_parts(self._problem, self._plan, self._seconds_left() / 3):
             count = math.ceil(len(part.flights) / verifier.MOST_BLOCK_FLIGHTS)
             for flights in np.array_split(part.flights, count):
-                target = sum(self._costs[self._ids[j]] for j in flights)
+                target = math.ceil(sum(self._costs[self._ids[j]] for j in flights))
                 alone = sum(self._alone[self._ids[j]] for j in flights)
                 if target > alone:
-                    yield _Block(flights, int(target), alone, shown=alone)
+                    yield _Block(flights, target, alone, shown=alone)
 
     def _improve(self, block: _Block) -> Iterator[bool]:
         """Try ever dearer hints, pausing after each, until the block is proven or none can help."""
@@ -148,3 +154,26 @@ class Writer:
     def _pulse(self) -> None:
         if self._seconds_left() < 0:
             raise TimeoutError
+
+
+def _priced_slots(
+    exact: verifier.Instance, schedule: Schedule, bound: float
+) -> tuple[list[verifier.Slot], dict[str, verifier.Exact]]:
+    """Return the schedule on the ticks, where a proof can close, if it costs the same there."""
+    own = [(slot.id, slot.runway, slot.start) for slot in schedule]
+    try:
+        own_costs = verifier.schedule_costs(exact, own, lambda: None)
+    except verifier.RejectedError as error:
+        raise ContradictionError(f"the verifier refuses the schedule: {error}") from None
+    moved = slots_on_ticks(exact, schedule)
+    try:
+        moved_costs = verifier.schedule_costs(exact, moved, lambda: None)
+    except verifier.RejectedError:
+        moved, moved_costs = own, own_costs
+    cost, moved_cost = (float(sum(one.values()) * exact.unit) for one in (own_costs, moved_costs))
+    if (least := min(cost, moved_cost)) < bound * (1 - OPTIMAL_GAP):
+        raise ContradictionError(
+            f"a schedule costs {least:,.10g}, which is below the solver's bound of {bound:,.10g}"
+        )
+    is_alike = math.isclose(cost, moved_cost, rel_tol=OPTIMAL_GAP)
+    return (moved, moved_costs) if is_alike else (own, own_costs)

@@ -78,12 +78,15 @@ def save_certificate(
         cause = "the solve was interrupted" if is_interrupted else "there is no schedule"
         warn(args.certificate, f"not written, since {cause}")
         return
-    from runway_mip._certificates.writer import Writer
+    from runway_mip._certificates.writer import ContradictionError, Writer
 
     with suppress(OSError):  # A closed pipe must not lose the certificate.
         sys.stdout.flush()
-    with located(args.certificate):
-        writer = Writer(instance, result.schedule)
+    try:
+        writer = Writer(instance, result.schedule, result.bound)
+    except ContradictionError as error:
+        warn(args.certificate, f"not written, since it would contradict the result: {error}")
+        return
     try:
         writer.find_hints(result._parts, max(args.time_limit, _LEAST_WRITING_SECONDS))
     finally:  # After Ctrl-C, what has been shown so far is still worth having.

@@ -15,8 +15,8 @@ from .instance import MOST_INSTANCE_BYTES, Flight, Instance, read_instance
 from .limits import MOST_BLOCK_FLIGHTS
 from .programme import prove_block
 from .proof import Proof
-from .schedule import RejectedError, schedule_costs
-from .values import BadInputError, float_below, parse_json, read_text
+from .schedule import RejectedError, Slot, schedule_costs
+from .values import BadInputError, Exact, float_below, parse_json, read_text
 from .verdict import verify
 
 __all__ = [
@@ -25,10 +25,12 @@ __all__ = [
     "MOST_CERTIFICATE_BYTES",
     "MOST_INSTANCE_BYTES",
     "BadInputError",
+    "Exact",
     "Flight",
     "Instance",
     "Proof",
     "RejectedError",
+    "Slot",
     "float_below",
     "parse_json",
     "prove_block",

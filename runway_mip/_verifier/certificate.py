@@ -57,12 +57,15 @@ def read_certificate(instance: Instance, text: str) -> Certificate:
     document = parse_json(text)
     number = typed(document.get("format"), int, "format")
     require(number == FORMAT, f"this verifier reads format {FORMAT}, not {number}")
-    slots: list[Slot] = []
-    for slot in typed(document.get("schedule"), list, "schedule"):
-        start = exact(typed(slot, dict, "a slot").get("start"), "a start") / instance.tick
-        if abs(start - round(start)) * 2**51 <= abs(start):  # A tick, as a double prints it.
-            start = Fraction(round(start))
-        slots.append((name_of(slot.get("id")), typed(slot.get("runway"), int, "a runway"), start))
+    entries = typed(document.get("schedule"), list, "schedule")
+    slots = [_slot(typed(entry, dict, "a slot")) for entry in entries]
     blocks = typed(document.get("blocks", [{"flights": list(instance.flights)}]), list, "blocks")
     cost, bound = (exact(document.get(claim), claim) for claim in ("cost", "bound"))
     return Certificate(cost, bound, slots, [read_hints(instance, block) for block in blocks])
+
+
+def _slot(entry: dict[str, Any]) -> Slot:
+    runway = typed(exact(entry.get("runway"), "a runway"), int, "a runway")
+    start = float(exact(entry.get("start"), "a start"))
+    require(abs(start) <= 1e15, "a start is past the limit of 1e15")
+    return name_of(entry.get("id")), runway, start

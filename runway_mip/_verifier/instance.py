@@ -8,7 +8,19 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from .values import NEVER, BadInputError, Exact, exact, meant, name_of, parse_json, require, typed
+from .limits import MOST_AIRCRAFT, MOST_RUNWAYS
+from .values import (
+    NEVER,
+    BadInputError,
+    Exact,
+    exact,
+    meant,
+    name_of,
+    parse_json,
+    refuse_too_many,
+    require,
+    typed,
+)
 
 MOST_INSTANCE_BYTES = 2**27
 THESIS_CURVE = [[60 * band, Fraction(200 + 50 * band, 3)] for band in range(5)]
@@ -40,14 +52,29 @@ class Flight(NamedTuple):
         return max(self.release, min(self.opens, self.latest))
 
 
+class Written(NamedTuple):
+    """A flight as the doubles that its file holds. A band is `(from, rate)`."""
+
+    release: float
+    duration: float
+    deadline: float
+    opens: float
+    closes: float
+    early: list[tuple[float, float]]
+    late: list[tuple[float, float]]
+
+
 class Instance(NamedTuple):
-    """Flights by id, and `separation[leader.row][follower.row]`, in ticks."""
+    """Flights by id, and `separation[leader.row][follower.row]`, in ticks and as written."""
 
     flights: dict[str, Flight]
     separation: list[list[int]]
     runways: int
     tick: Fraction
     unit: Fraction
+    is_banded: bool
+    written: dict[str, Written]
+    written_separation: list[list[float]]
 
     def spacing(self, leader: Flight, follower: Flight) -> int:
         """Return the least time from one start to another on the same runway."""
@@ -72,13 +99,16 @@ def read_instance(text: str, runways: int | None = None) -> Instance:
     require(shape in ("convex", "banded"), "cost_shape must be convex or banded")
     count = exact(document.get("runways", 1) if runways is None else runways, "runways", least=1)
     runways = int(typed(count, int, "runways"))
+    refuse_too_many(runways, MOST_RUNWAYS, "runways")
     entries = typed(document.get("flights"), list, "flights")
+    refuse_too_many(len(entries))
     ids = [name_of(typed(entry, dict, "a flight").get("id")) for entry in entries]
     require(len(set(ids)) == len(ids), "two flights have the same id")
     times = [_times(entry) for entry in entries]
     usual = {side: _curve(document.get(side, THESIS_CURVE)) for side in ("early", "late")}
     curves = [[_curve(e[side]) if side in e else usual[side] for side in usual] for e in entries]
-    rows, table = _separation(document.get("separation", {}), entries)
+    rows, written_table = _separation(document.get("separation", {}), entries)
+    table = [[t if type(t) is int else meant(t, "a time") for t in row] for row in written_table]
 
     bands = {band for pair in curves for curve in pair for band in curve}
     lengths = {begins for begins, _ in bands}.union(*times, *table) - {NEVER}
@@ -107,15 +137,32 @@ def read_instance(text: str, runways: int | None = None) -> Instance:
         bent = in_units(early), in_units(late)
         flights[name] = Flight(release, latest, opens, closes, duration, row, *bent)
     separation = [[ticks[length] for length in row] for row in table]
-    return Instance(flights, separation, runways, tick, tick / per_rate)
+    written = {name: _written(entry, document) for name, entry in zip(ids, entries, strict=True)}
+    doubles = [list(map(float, row)) for row in written_table]
+    unit, is_banded = tick / per_rate, shape == "banded"
+    return Instance(flights, separation, runways, tick, unit, is_banded, written, doubles)
+
+
+def _written(entry: dict[str, Any], document: dict[str, Any]) -> Written:
+    limits = entry.get("release", 0), entry.get("duration", 0), entry.get("deadline", math.inf)
+    release, duration, deadline, opens, closes = map(float, (*limits, *entry["window"]))
+    curves = (entry.get(side, document.get(side, THESIS_CURVE)) for side in ("early", "late"))
+    early, late = ([(float(since), float(rate)) for since, rate in curve] for curve in curves)
+    return Written(release, duration, deadline, opens, closes, early, late)
 
 
 def _from_or_library(text: str) -> dict[str, Any]:
-    try:
-        numbers = list(map(cache(lambda word: meant(Decimal(word), "a field")), text.split()))
-    except ArithmeticError:
-        raise BadInputError("it is neither a JSON object nor an OR-Library file") from None
-    count = typed(numbers[0] if numbers else None, int, "the number of aircraft")
+    @cache
+    def number_in(word: str) -> Exact:
+        try:
+            return exact(Decimal(word), "a field")
+        except ArithmeticError:
+            raise BadInputError("it is neither a JSON object nor an OR-Library file") from None
+
+    first = next(map(number_in, text.split(maxsplit=1)), None)
+    count = typed(first, int, "the number of aircraft")
+    refuse_too_many(count, MOST_AIRCRAFT, "aircraft")
+    numbers = list(map(number_in, text.split()))
     require(count >= 0 and len(numbers) == 2 + count * (6 + count), "it is cut off, or too long")
     names, flights, table = [str(number + 1) for number in range(count)], [], {}
     for name, at in zip(names, range(2, len(numbers), 6 + count), strict=True):
@@ -152,7 +199,7 @@ def _curve(value: Any) -> list[tuple[Exact, Exact]]:
 
 
 def _separation(value: Any, entries: list[dict[str, Any]]) -> tuple[list[int], list[list[Exact]]]:
-    """Return each flight's row, and the table of the classes in use."""
+    """Return each flight's row, and the table of the classes in use, exactly as written."""
     require(value != "faa", "write the FAA table into the file first, with runway-mip convert")
     if not typed(value, dict, "separation"):
         return [0] * len(entries), [[0]]
@@ -165,6 +212,6 @@ def _separation(value: Any, entries: list[dict[str, Any]]) -> tuple[list[int], l
         # Nearly every entry of a large table is a whole number, which needs no reading.
         times = (row.get(follower) for follower in members)
         what = f"each separation behind {leader!r}"
-        table.append([t if type(t) is int and 0 <= t < 2**99 else meant(t, what, 0) for t in times])
+        table.append([t if type(t) is int and 0 <= t < 2**99 else exact(t, what, 0) for t in times])
     row_of = {name: row for row, name in enumerate(members)}
     return [row_of[name] for name in classes], table

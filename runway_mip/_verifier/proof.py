@@ -114,7 +114,8 @@ class Proof:
         alone = [flight.cost(flight.ideal) * self.fine for flight in flights]
         self.floor, self.lacked_width = sum(alone), False
         starts = None if self.is_closed else affordable_starts(instance, flights, target)
-        if starts is None:
+        # A flight has no start at all if only the tolerance lets it meet its deadline.
+        if starts is None or not all(starts):
             self.cutoff = min(self.cutoff, self.floor)
             return
         self.origin = min(own[0] for own in starts)

@@ -2,10 +2,14 @@
 
 import json
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import Any
+
+from .limits import MOST_FLIGHTS
 
 Exact = int | Fraction
 
@@ -34,6 +38,8 @@ def parse_json(text: str) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "an object has the same key twice")
         return {key: value for key, value in pairs if value is not None}
 
+    # Counting ids in the text refuses a huge list before it is built.
+    refuse_too_many(sum(1 for _ in islice(re.finditer(r'"id"\s*:', text), MOST_FLIGHTS + 1)))
     try:
         document = json.loads(text, parse_float=Decimal, object_pairs_hook=as_object)
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -45,6 +51,11 @@ def require(condition: object, complaint: str) -> None:
     """Refuse the input unless the condition holds."""
     if not condition:
         raise BadInputError(complaint)
+
+
+def refuse_too_many(count: int, most: int = MOST_FLIGHTS, what: str = "flights") -> None:
+    """Refuse a count that is past its limit."""
+    require(count <= most, f"there are more {what} than the limit of {most:,}")
 
 
 def typed(value: Any, kind: type, what: str) -> Any:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .certificate import Certificate
 from .instance import Instance
 from .programme import prove_block
-from .schedule import RejectedError, schedule_costs
+from .schedule import RejectedError, cost_in_doubles, schedule_costs
 
 
 class Verdict(NamedTuple):
@@ -37,7 +37,8 @@ def verify(instance: Instance, certificate: Certificate, time_limit: float = mat
     try:
         costs = schedule_costs(instance, certificate.slots, pulse)
         cost = sum(costs.values()) * instance.unit
-        if abs(cost - certificate.cost) * 10**9 > cost:
+        rounded = Fraction(cost_in_doubles(instance, certificate.slots))
+        if all(abs(sum_ - certificate.cost) * 10**9 > sum_ for sum_ in (cost, rounded)):
             raise RejectedError(f"the schedule costs {float(cost)}, not {float(certificate.cost)}")
         blocked = Counter(name for block in blocks for name in block.flights)
         for name, count in blocked.items():
@@ -46,7 +47,7 @@ def verify(instance: Instance, certificate: Certificate, time_limit: float = mat
     except (RejectedError, TimeoutError) as error:
         return Verdict(False, f"NOT VERIFIED: {str(error) or 'the time ran out'}.")
     alone = {name: flight.cost(flight.ideal) for name, flight in instance.flights.items()}
-    starts = {name: round(start) for name, _, start in certificate.slots}
+    starts = {name: round(Fraction(start) / instance.tick) for name, _, start in certificate.slots}
     shown, why = sum(alone.values()), ""
     try:
         for hints in blocks:
@@ -55,7 +56,8 @@ def verify(instance: Instance, certificate: Certificate, time_limit: float = mat
             shown, done = shown - sum(alone[name] for name in hints.flights), done + 1
     except TimeoutError:
         why = " when the time ran out"
-    bound = shown * instance.unit
+    # Within the tolerance, a schedule can cost a little less than any that keeps the rules exactly.
+    bound = min(shown * instance.unit, cost)
     facts = f"the schedule keeps every rule and costs {float(cost):.15g}"
     if bound < certificate.bound:
         short = f"only {float(bound)} of the bound {float(certificate.bound)} was shown{why}"

@@ -6,14 +6,18 @@ import shutil
 import subprocess
 import sys
 import time
+from argparse import Namespace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 import pytest
 
+from runway_mip import Flight, Instance, Result, Slot, check
 from runway_mip import _verifier as verifier
 from runway_mip._certificates.writer import Writer
 from runway_mip._cli import solve as solve_command
+from runway_mip._cli.verify import save_certificate
 
 FORMAT1 = Path(__file__).parents[1] / "certificates" / "format1"
 STORED = FORMAT1 / "instance.json", FORMAT1 / "certificate.json"
@@ -140,3 +144,43 @@ def test_the_verifier_runs_when_copied_out(tmp_path):
         command = [sys.executable, "-m", "verifier", *arguments]
         run = subprocess.run(command, capture_output=True, cwd=tmp_path)
         assert (run.returncode, b"Traceback" in run.stderr) == (code, False)
+
+
+def test_starts_are_judged_as_they_are_written_and_not_on_their_ticks(cli):
+    now = 1_700_000_000
+    flight = {"release": now, "duration": 60, "window": [now + 60] * 2, "late": [[0, 1]]}
+    flights = [{"id": name, **flight} for name in "ab"]
+    Path("day.json").write_text(json.dumps({"time_unit": "s", "flights": flights}))
+    for bend, code in ((7e-7, 1), (2e-7, 0)):
+        starts = {"a": now + bend, "b": now + 60 - bend}
+        slots = [{"id": name, "runway": 1, "start": start} for name, start in starts.items()]
+        claims = {"format": 1, "cost": starts["b"] - now, "bound": 59.9, "schedule": slots}
+        Path("proof.json").write_text(json.dumps(claims))
+        assert cli("check day.json proof.json").code == code
+        run = cli("verify day.json proof.json")
+        assert (run.code, "too close" in run.out) == (code, bool(code))
+
+
+def test_a_certificate_that_contradicts_its_result_is_not_written(cli):
+    instance = Instance([Flight("a", (0, 0), release=60, late=[(0, 1), (60, 9)])])
+    instance = replace(instance, cost_shape="banded")
+    args = Namespace(certificate="proof.json", time_limit=1)
+    # Just past the boundary of a band, where the nearest tick costs a ninth.
+    verdict = check(instance, [Slot("a", 1, 60.00001)])
+    found = Result(instance="", method="exact", status="feasible", seconds=0, cost=verdict.cost)
+    found = replace(found, schedule=verdict.schedule)
+    save_certificate(args, instance, replace(found, status="optimal", bound=verdict.cost))
+    assert not Path("proof.json").exists()
+    save_certificate(args, instance, found)
+    claims = json.loads(Path("proof.json").read_text())
+    assert (claims["cost"], claims["bound"]) == (pytest.approx(verdict.cost), 60)
+
+
+def test_the_limits_of_the_other_commands_hold(cli):
+    flights = [{"id": number, "window": [0, 0]} for number in range(50_001)]
+    Path("long.json").write_text(json.dumps({"flights": flights}))
+    assert "limit of 50,000" in cli("verify long.json", STORED[1]).refusal()
+    assert "limit of 50,000" in cli("verify", STORED[0], "long.json").refusal()
+    assert "limit of 100" in cli("verify", *STORED, "--runways 101").refusal()
+    with pytest.raises(verifier.BadInputError, match="limit of 3,000"):
+        verifier.read_instance("3001 0")
