@@ -1,4 +1,4 @@
-"""`runway-mip convert`: writes any instance as JSON."""
+"""`runway-mip convert`: writes any instance as JSON, or as an OR-Library file."""
 
 import argparse
 import sys
@@ -8,16 +8,18 @@ from runway_mip._cli.options import add_instance_arguments, input_paths, named_i
 from runway_mip._files.formats.instance_json import instance_to_json
 from runway_mip._files.text.json_text import json_text
 from runway_mip._files.text.output import ensure_suffix, ensure_writable
-from runway_mip._files.writing import write
+from runway_mip._files.writing import INSTANCE_SUFFIXES, write
 
 
 def add_parser(subparsers: Any) -> None:
     """Add the command and its options."""
-    summary = "write an instance as JSON, with its rules and with nothing lost"
+    summary = "write an instance as JSON, with nothing lost, or as an OR-Library file"
     parser = subparsers.add_parser(
         "convert", help=summary, description=summary, usage="%(prog)s INSTANCE [options]"
     )
-    parser.add_argument("--output", metavar="FILE", help="a .json file (standard output)")
+    parser.add_argument(
+        "--output", metavar="FILE", help=".json, or OR-Library .txt (standard output)"
+    )
     add_instance_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -28,6 +30,6 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(json_text(instance_to_json(named_instance(args))))
         return 0
     ensure_writable(args.output, input_paths(args))
-    ensure_suffix(args.output, [".json"], "an instance")
+    ensure_suffix(args.output, INSTANCE_SUFFIXES, "an instance")
     write(named_instance(args), args.output)
     return 0
