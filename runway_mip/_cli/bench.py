@@ -1,6 +1,7 @@
 """`runway-mip bench`: compares methods on many instances."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ from runway_mip._cli.options import add_reading_options, add_rule_options, load_
 from runway_mip._cli.report import add_report_options, check_report_options, report
 from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._cli.solving import add_policy_options, refuse_given
+from runway_mip._problem.errors import InputError, shown
 from runway_mip._studies.experiments.bench import DEFAULT_METHODS, DEFAULT_SUITE
 
 
@@ -29,9 +31,17 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--methods",
         type=names,
-        default=",".join(DEFAULT_METHODS),
         metavar="M,...",
-        help="methods of solve, module:function, or folders of schedules (default: %(default)s)",
+        help="methods of solve, as in tabu or tabu[tenure=20]; module:function; programs; or "
+        f"folders of schedules (default: {','.join(DEFAULT_METHODS)} and the programs)",
+    )
+    parser.add_argument(
+        "--program",
+        action="append",
+        default=[],
+        metavar="NAME=COMMAND",
+        help="a method in any language, as in mine='./mine {orlib} {output}'; the command may also "
+        "have {instance}, {runways}, {seed} and {time_limit}; may be repeated",
     )
     parser.add_argument(
         "--runways",
@@ -62,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
 
     if not args.replay:
         refuse_given(args, ("freeze", "notice", "displacement"), "needs --replay")
-    harness = harness_from(args)
+    harness, programs = harness_from(args), _programs(args.program)
 
     def find(runways: int | None, counts: Sequence[int] | None) -> list[Case]:
         load = partial(load_instance, args=args, runways=runways)
@@ -76,5 +86,18 @@ def run(args: argparse.Namespace) -> int:
         cases = find(None, args.runway_counts)
     inputs = [case.source for case in cases if not isinstance(case.content, str)]
     check_report_options(args, [*inputs, *args.paths, args.separation or "", harness.output or ""])
-    runs = harness.plan(cases, args.methods, args.seeds)
+    runs = harness.plan(cases, args.methods or [*DEFAULT_METHODS, *programs], args.seeds, programs)
     return perform(runs, args, lambda records, stored: report(records, stored, args))
+
+
+def _programs(options: Sequence[str]) -> dict[str, str]:
+    programs = {}
+    for option in options:
+        # A name may hold its parameters in brackets, as ours do: sa[t=5]=./sa -t 5 ...
+        match = re.fullmatch(r"((?:[^=\[]|\[[^]]*\])+)=(.*)", option, re.DOTALL)
+        if not match:
+            raise InputError(f"--program takes NAME=COMMAND, not {shown(option)}")
+        if (name := match[1].strip()) in programs:
+            raise InputError(f"--program gives {shown(name)} twice")
+        programs[name] = match[2]
+    return programs

@@ -1,9 +1,11 @@
 """Made-up records for the analysis, and the handling of real processes."""
 
+import shlex
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 
@@ -25,6 +27,13 @@ def record(instance="a", method="tabu", cost=None, **fields):
         "progress": [],
     }
     return defaults | fields
+
+
+def script(name, body):
+    """Save a shell script in the working directory, and return the command that runs it."""
+    Path(name).write_text(f"#!/bin/sh\n{body}\n")
+    Path(name).chmod(0o700)
+    return shlex.quote(f"./{name}")
 
 
 def wait_for(condition, seconds=120):

@@ -162,8 +162,8 @@ def test_a_process_that_died_while_idle_is_replaced():
     others = psutil.Process().children()
     with closing(Workers()) as workers:
         workers.perform(run)
-        ours = [child for child in psutil.Process().children() if child not in others]
-        (idle,) = (child for child in ours if "-P" in child.cmdline())
+        ours = [child for child in psutil.Process().children(recursive=True) if child not in others]
+        (idle,) = (child for child in ours if child.cmdline()[1] == "-P")
         idle.kill()
         assert workers.perform(run)["cost"] == 40
 

@@ -8,15 +8,16 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from runway_mip import bench
+from runway_mip import bench, read, solve, write
 from runway_mip._studies.harness import cluster
-from tests.studies.helpers import has_ended, started, wait_for
+from tests.studies.helpers import has_ended, script, started, wait_for
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 def test_runs_survive_the_death_of_a_worker(folder, tmp_path_factory):
     pytest.importorskip("distributed")
+    write(solve(read("example10"), "fifo"), "plan.csv")
     elsewhere = tmp_path_factory.mktemp("cluster")
     marker, details = elsewhere / "marker", elsewhere / "scheduler.json"
     options = {"cwd": elsewhere, "env": os.environ | {"MARKER": str(marker)}}
@@ -32,18 +33,20 @@ def test_runs_survive_the_death_of_a_worker(folder, tmp_path_factory):
         running = threads.submit(
             bench,
             "example10",
-            methods=["mine:stuck_once_on_a_cluster", "fifo"],
+            methods=["mine:stuck_once_on_a_cluster", "fifo", "copy"],
+            programs={"copy": script("copy.sh", 'cp plan.csv "$1"') + " {output}"},
             seeds=range(3),
             scheduler=json.loads(details.read_text())["address"],
             output="r.csv",
         )
         wait_for(lambda: marker.exists() or running.done())
-        (victim,) = (worker for worker in workers if worker.pid == int(marker.read_text()))
+        supervisor = psutil.Process(int(marker.read_text()))
+        (victim,) = (worker for worker in workers if worker.pid == supervisor.ppid())
         descendants = psutil.Process(victim.pid).children(recursive=True)
         victim.kill()
         rows = running.result(timeout=180)
-    assert list(rows["cost"]) == [40] * 6
-    assert (folder / "r.runs.jsonl").read_text().count("\n") == 6
+    assert list(rows["cost"]) == [40] * 9
+    assert (folder / "r.runs.jsonl").read_text().count("\n") == 9
     wait_for(lambda: all(map(has_ended, descendants)))
 
 

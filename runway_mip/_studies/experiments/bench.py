@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,7 @@ def bench(
     instances: FilePath | Instance | Iterable[FilePath | Instance] = DEFAULT_SUITE,
     *,
     methods: FilePath | Iterable[FilePath] = DEFAULT_METHODS,
+    programs: Mapping[str, str | Sequence[FilePath]] | None = None,
     runways: int | Iterable[int] | None = None,
     seeds: int | Iterable[int] = 0,
     time_limit: float = 60.0,
@@ -52,7 +53,11 @@ def bench(
     instances
         Instances, files, folders, and the names of bundled instances and suites.
     methods
-        Those of `solve`, your own ``"module:function"``, or folders of schedule files.
+        Those of `solve`, your own ``"module:function"``, the names of programs, or folders of
+        schedule files. By default, the programs run beside ``exact``, ``tabu`` and ``fifo``.
+    programs
+        ``{name: command}``. A command is text or a list of words, in which ``{instance}``,
+        ``{orlib}``, ``{output}``, ``{runways}``, ``{seed}`` and ``{time_limit}`` are filled in.
     runways, rules
         Replace each instance's own.
     time_limit, threads, iterations
@@ -84,6 +89,10 @@ def bench(
 
     if not isinstance(output, str | os.PathLike | None):
         raise InputError(f"the output must be a path, not {shown(output)}")
+    if not isinstance(programs, Mapping | None):
+        raise InputError(f"programs must be {{name: command}}, not {shown(programs)}")
+    if methods is DEFAULT_METHODS:
+        methods = [*DEFAULT_METHODS, *(programs or ())]
     policy = Policy(freeze=freeze, notice=notice, weight=displacement)
     if not replay and policy != Policy():
         raise InputError("freeze, notice and displacement need replay=True")
@@ -105,7 +114,7 @@ def bench(
     given = _as_list(instances, "instances")
     sources = [with_rules(item) if isinstance(item, Instance) else item for item in given]
     cases = find_cases(sources, lambda path: with_rules(read(path)), counts, limits.replay)
-    runs = harness.plan(cases, _as_list(methods, "methods"), _as_list(seeds, "seeds"))
+    runs = harness.plan(cases, _as_list(methods, "methods"), _as_list(seeds, "seeds"), programs)
     records: list[Record] = []
     stored = harness.perform(runs, records.append)
     return to_frame(in_planned_order(runs, records), stored)

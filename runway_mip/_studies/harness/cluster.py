@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._studies.harness.run import Run, to_record
+from runway_mip._studies.harness.run import Method, Run, to_record
 from runway_mip._studies.harness.workers import Workers
 from runway_mip._studies.record import Record
 
@@ -95,9 +95,22 @@ def _gather(runs: Sequence[Run], client: Client) -> Iterator[Record]:
 
 
 def _perform(run: Run) -> Record:
+    if run.method.kind == "program" and _shares_folder(run.method):
+        return _WORKERS.perform(run)
     with tempfile.TemporaryDirectory() as folder:
         for name, content in run.method.files.items():
             path = Path(folder, name)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
+            path.chmod(0o700)
         return _WORKERS.perform(replace(run, method=replace(run.method, folder=Path(folder))))
+
+
+def _shares_folder(method: Method) -> bool:
+    """Say whether the same code is in the same place here, and so its libraries and data too."""
+    try:
+        return method.folder.is_dir() and all(
+            (method.folder / name).read_bytes() == code for name, code in method.files.items()
+        )
+    except OSError:
+        return False

@@ -1,22 +1,39 @@
 """Finds what each name in a list of methods stands for, before any solving."""
 
 import os
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 
-from runway_mip._problem.errors import InputError, shown
+from runway_mip._files.text.messages import LOG, FilePath, located
+from runway_mip._problem.errors import InputError, as_text, shown
 from runway_mip._solving.methods import METHODS
 from runway_mip._studies.content_hash import digest
-from runway_mip._studies.harness.process import WorkerError, WorkerProcess
+from runway_mip._studies.harness.process import RunError, WorkerProcess
 from runway_mip._studies.harness.run import Method
 from runway_mip._studies.harness.user_function import load_function
-from runway_mip._studies.harness.user_schedules import SUFFIXES
+from runway_mip._studies.harness.user_program import Command, program_method
+from runway_mip._studies.harness.user_schedules import SUFFIXES, listed_seconds
 from runway_mip._studies.harness.workers import LOADING_SECONDS
 
 
-def resolve_method(given: str | os.PathLike[str]) -> Method:
-    """Return the method that a name, a ``module:function`` or a folder stands for."""
+def resolve_methods(given: Iterable[FilePath], programs: Mapping[str, Command]) -> list[Method]:
+    """Return each distinct method among ours, the programs' names, functions and folders."""
+    for name in programs:
+        if as_text(name, "a program's name").partition("[")[0] in METHODS:
+            raise InputError(f"program {shown(name)}: that names one of our methods")
+    methods = {method.name: method for method in (_resolve(one, programs) for one in given)}
+    for name in programs:
+        if name not in methods:
+            LOG.warning("The program %s is not among the methods, so it is not run.", shown(name))
+    return list(methods.values())
+
+
+def _resolve(given: FilePath, programs: Mapping[str, Command]) -> Method:
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else ""
+    if name in programs and isinstance(given, str):
+        with located(f"program {shown(name)}"):
+            return program_method(name, programs[name])
     if name in METHODS and isinstance(given, str):
         return Method(name)
     if name and os.path.isdir(name):  # noqa: PTH112, since Path.is_dir raises on too long a name
@@ -24,8 +41,8 @@ def resolve_method(given: str | os.PathLike[str]) -> Method:
     if ":" in name:
         return _function_method(name)
     raise InputError(
-        f"unknown method {shown(given)}: choose from {', '.join(METHODS)}, "
-        "or give your own as module:function or as a folder of schedules"
+        f"unknown method {shown(given)}: choose from {', '.join([*METHODS, *programs])}, "
+        "or give your own as module:function, a --program or a folder of schedules"
     )
 
 
@@ -33,7 +50,8 @@ def _folder_method(folder: Path) -> Method:
     if not any(path.suffix in SUFFIXES for path in folder.glob("*")):
         raise InputError(f"{folder}: the folder holds no schedule files ({', '.join(SUFFIXES)})")
     # A folder called tabu must not pass for our tabu.
-    return Method(f"{folder}/" if str(folder) in METHODS else str(folder), "folder", folder)
+    name = f"{folder}/" if str(folder) in METHODS else str(folder)
+    return Method(name, "folder", folder, seconds=listed_seconds(folder))
 
 
 def _function_method(name: str) -> Method:
@@ -44,7 +62,7 @@ def _function_method(name: str) -> Method:
     with closing(WorkerProcess()) as worker:
         try:
             files = worker.call(load_function, name, folder, seconds=LOADING_SECONDS)
-        except WorkerError as error:
+        except RunError as error:
             cause = " ".join(str(error).split())
             raise InputError(f"method {shown(name)} cannot be loaded: {cause}") from None
     content_hash = digest({path: content.hex() for path, content in files.items()})

@@ -1,14 +1,18 @@
-"""A worker process that may crash or hang without harm, and that cannot outlive the harness."""
+"""Processes that may crash or hang without harm, and that cannot outlive the harness."""
 
+import json
 import multiprocessing
+import select
 import signal
+import socket
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import runway_mip
 
@@ -20,70 +24,106 @@ _WORKER = (
     "import sys; sys.path.append(sys.argv[1]); "
     "from runway_mip._studies.harness.worker import serve; serve(int(sys.argv[2]))"
 )
-# The guard's input closes when the harness closes it or dies, even of SIGKILL. It then kills its
-# own process group: the worker and whatever that started. A thread in the worker could not,
-# since compiled code may hold the GIL for ever.
-_GUARD = "read line; kill -s KILL 0"
+_SUPERVISOR = Path(__file__).with_name("supervisor.py")
 _STANDARD_ERROR = 2
 _POLL_SECONDS = 0.1
 
 
-class WorkerError(Exception):
-    """A request raised an error, crashed or hung. The message is the reason."""
+class RunError(Exception):
+    """A method raised an error, crashed or hung. The message is the reason."""
+
+
+class Ending(NamedTuple):
+    """A process's exit code, which is minus the number of a fatal signal, and its wall time."""
+
+    code: int
+    seconds: float
+
+    def __str__(self) -> str:
+        if self.code < 0:
+            return f"signal {-self.code} ({signal.strsignal(-self.code)})"
+        return f"exit code {self.code}"
+
+
+class Supervised:
+    """A command in a process group of its own, which Ctrl-C does not reach.
+
+    The options are those of `subprocess.Popen`.
+    """
+
+    def __init__(self, command: Sequence[str | Path], **options: Any) -> None:
+        self._name = command[0]
+        self._socket, theirs = socket.socketpair()
+        with theirs:
+            self._supervisor = subprocess.Popen(
+                [sys.executable, "-I", "-S", _SUPERVISOR, *command],
+                stdin=theirs.fileno(),
+                process_group=0,
+                **options,
+            )
+
+    def wait(self, seconds: float = _POLL_SECONDS) -> Ending | None:
+        """Return the ending, once the command and all that it started have ended."""
+        # Unlike select, poll takes descriptors past 1023, which many jobs reach.
+        waiting = select.poll()
+        waiting.register(self._socket, select.POLLIN)
+        if not waiting.poll(1000 * seconds):
+            return None
+        report = json.loads(self._socket.recv(4096) or b'{"failure": "its supervisor was killed"}')
+        if "failure" in report:
+            raise RunError(f"{self._name} cannot be run: {report['failure']}")
+        return Ending(**report)
+
+    def close(self) -> None:
+        """Kill the command and all that it started."""
+        # A process that we forked meanwhile may hold the socket too, so closing is not enough.
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+        self._socket.close()
+        self._supervisor.wait()
+
+
+def polls(seconds: float, stopping: threading.Event) -> Iterator[None]:
+    """Yield for each look at a process, and raise if it takes too long or the harness stops."""
+    deadline = time.monotonic() + seconds
+    while not stopping.is_set():
+        yield
+        if time.monotonic() > deadline:
+            raise RunError(f"timed out: it hung, and was stopped after {seconds:.4g} s")
+    raise RunError("the harness stopped")
 
 
 class WorkerProcess:
-    """Runs functions in a process group of its own, which Ctrl-C does not reach."""
+    """Runs Python functions in a supervised process."""
 
     def __init__(self, stopping: threading.Event | None = None) -> None:
         self._stopping = stopping or threading.Event()
-        self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", _GUARD], stdin=subprocess.PIPE, process_group=0
-        )
         self._connection, theirs = multiprocessing.Pipe()
         package_folder = Path(runway_mip.__file__).parents[1]
         with theirs:
-            self._process = subprocess.Popen(
+            self._process = Supervised(
                 [sys.executable, "-P", "-c", _WORKER, package_folder, str(theirs.fileno())],
-                stdin=subprocess.DEVNULL,
                 # What a user's method prints must not land among the tables.
                 stdout=_STANDARD_ERROR,
                 pass_fds=[theirs.fileno()],
-                process_group=self._guard.pid,
             )
 
     def call(self, function: Callable[..., Value], *arguments: object, seconds: float) -> Value:
         """Return ``function(*arguments)`` from the worker, waiting at most so long."""
         try:
             self._connection.send((function, arguments))
-            self._await_answer(seconds)
+            for _ in polls(seconds, self._stopping):
+                if self._connection.poll(_POLL_SECONDS):
+                    break
             succeeded, value = self._connection.recv()
         except (EOFError, OSError):
-            raise self._crash() from None
+            # The supervisor holds the connection too, so it has ended by now.
+            raise RunError(f"crashed: the worker ended with {self._process.wait(5)}") from None
         if not succeeded:
-            raise WorkerError(value)
+            raise RunError(value)
         return cast(Value, value)
 
     def close(self) -> None:
         """Kill the worker and all that it started."""
-        self._guard.communicate()
-        self._process.kill()
-        self._process.wait()
+        self._process.close()
         self._connection.close()
-
-    def _await_answer(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while not self._connection.poll(_POLL_SECONDS):
-            # A process that the worker forked keeps the connection open after a crash.
-            if self._process.poll() is not None or self._stopping.is_set():
-                raise EOFError
-            if time.monotonic() > deadline:
-                raise WorkerError(f"timed out: it hung, and was stopped after {seconds:.4g} s")
-
-    def _crash(self) -> WorkerError:
-        try:
-            code = self._process.wait(0 if self._stopping.is_set() else 5)
-        except subprocess.TimeoutExpired:
-            return WorkerError("crashed: the worker stopped answering")
-        how = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
-        return WorkerError(f"crashed: the worker ended with {how}")

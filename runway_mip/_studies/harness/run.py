@@ -1,11 +1,9 @@
 """One run of one method on one instance, and the record that it leaves."""
 
-import platform
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
@@ -13,10 +11,11 @@ from runway_mip._problem.errors import as_count, as_number
 from runway_mip._problem.instance import Instance
 from runway_mip._replanning.replay import Policy, Replay
 from runway_mip._replanning.step import freeze_time
+from runway_mip._solving.cores import usable_cores
 from runway_mip._solving.result import Result
 from runway_mip._studies.content_hash import digest
+from runway_mip._studies.harness.machine import processor, versions
 from runway_mip._studies.record import FORMAT, Record
-from runway_mip._version import __version__
 
 
 @dataclass(frozen=True)
@@ -31,23 +30,29 @@ class Case:
 
 @dataclass(frozen=True)
 class Method:
-    """One of our methods, a user's ``module:function``, or a folder of schedules.
+    """One of our methods, a user's ``module:function`` or program, or a folder of schedules.
 
     Attributes
     ----------
     folder
-        Where the function is imported from, or where the schedules are.
+        Where the function is imported from, the program runs, or the schedules are.
     files
-        The function's source files by relative path, for workers that share no disk with us.
+        The user's code by relative path, for workers that share no disk with us.
     content_hash
-        Of the user's source files or schedule, so that changing them makes a new run.
+        Of the user's code, command or schedule, so that changing them makes a new run.
+    command
+        The program's words, with their placeholders.
+    seconds
+        What the folder says that its schedules took, by the names of their files.
     """
 
     name: str
-    kind: Literal["built-in", "function", "folder"] = "built-in"
+    kind: Literal["built-in", "function", "program", "folder"] = "built-in"
     folder: Path = Path()
     files: Mapping[str, bytes] = field(default_factory=dict)
     content_hash: str | None = None
+    command: tuple[str, ...] = ()
+    seconds: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +109,7 @@ class Run:
 def to_record(run: Run, outcome: Result | str) -> Record:
     """Return the record of a run that gave a result, or that failed for the reason given."""
     instance = run.case.content if isinstance(run.case.content, Instance) else None
+    was_run = instance is not None and run.method.kind != "folder"
     record: Record = {
         "format": FORMAT,
         "run": run.key,
@@ -121,7 +127,10 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "threads_used": run.threads_used,
         "iterations": run.limits.iterations,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": _versions(),
+        "versions": versions(),
+        "processor": processor() if was_run else None,
+        "cores": usable_cores() if was_run else None,
+        "command": " ".join(map(_quoted, run.method.command)) or None,
     }
     if isinstance(outcome, str):
         unknown = ("cost", "real_cost", "bound", "seconds", "schedule")
@@ -138,10 +147,16 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "cost": outcome.cost,
         "real_cost": outcome.real_cost,
         "bound": outcome.bound,
-        "seconds": None if run.method.kind == "folder" else outcome.seconds,
+        "seconds": outcome.seconds,
         "progress": [list(point) for point in outcome.progress],
         "schedule": None if outcome.schedule is None else slots,
     }
+
+
+def _quoted(word: str) -> str:
+    """Quote a word as a shell needs, though not for the braces of a placeholder."""
+    bare = word.replace("{", "").replace("}", "")
+    return word if shlex.quote(bare) == bare else shlex.quote(word)
 
 
 def _describe(instance: Instance, replay: Policy | None) -> str:
@@ -163,10 +178,3 @@ def _describe(instance: Instance, replay: Policy | None) -> str:
         freeze = freeze_time(instance, replay.freeze)
         words.append(f"replay freeze {freeze:.12g}{notice} displacement {replay.weight:.12g}")
     return ", ".join(words)
-
-
-@cache
-def _versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("highspy", "numba", "numpy", "pyomo", "scipy")}
-    machine = {"python": platform.python_version(), "platform": platform.platform()}
-    return {"runway-mip": __version__, **libraries, **machine}

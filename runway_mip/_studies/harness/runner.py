@@ -1,7 +1,7 @@
 """Plans the runs of an experiment, and performs those that are not stored already."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +10,20 @@ from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import InputError, as_count, as_text
 from runway_mip._solving.cores import default_threads, usable_cores
 from runway_mip._studies.harness.cluster import run_on_cluster
-from runway_mip._studies.harness.methods import resolve_method
+from runway_mip._studies.harness.methods import resolve_methods
 from runway_mip._studies.harness.run import Case, Limits, Run, to_record
 from runway_mip._studies.harness.store import journal_of, open_store
+from runway_mip._studies.harness.user_program import Command, refuse_missing_program
 from runway_mip._studies.harness.user_schedules import evaluate_file
 from runway_mip._studies.harness.workers import run_here
 from runway_mip._studies.record import Record
 from runway_mip._version import __version__
+
+_CANNOT_REPLAN = {
+    "folder": "a folder of schedules cannot re-plan in a replay",
+    "program": "a program cannot re-plan in a replay, since no file can hold the costs of a step; "
+    "call it from a module:function",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,17 +54,20 @@ class Harness:
         cases: Sequence[Case],
         methods: Iterable[str | os.PathLike[str]],
         seeds: Iterable[int] = (0,),
+        programs: Mapping[str, Command] | None = None,
     ) -> list[Run]:
         """Return a run for each case, method and seed."""
-        resolved = {method.name: method for method in map(resolve_method, methods)}
-        for method in resolved.values():
-            if self.limits.replay is not None and method.kind == "folder":
-                raise InputError(f"{method.name}: a folder of schedules cannot re-plan in a replay")
+        resolved = resolve_methods(methods, programs or {})
+        for method in resolved:
+            if self.limits.replay is not None and method.kind in _CANNOT_REPLAN:
+                raise InputError(f"{method.name}: {_CANNOT_REPLAN[method.kind]}")
+            if method.kind == "program" and self.scheduler is None:
+                refuse_missing_program(method)
         distinct_seeds = dict.fromkeys(as_count(seed, "a seed", least=0) for seed in seeds)
         return [
             Run(case, method, seed, self.limits, self.threads)
             for case in cases
-            for method in resolved.values()
+            for method in resolved
             for seed in distinct_seeds
         ]
 
@@ -73,6 +83,9 @@ class Harness:
             for run in runs:
                 at_once = _without_solving(run)
                 record = stored.get(at_once["run"] if at_once else run.key)
+                if record and at_once and record["seconds"] != at_once["seconds"]:
+                    # A folder's seconds are no part of the key, so the new record replaces it.
+                    record = None
                 if record and not (self.retry_failed and record["status"] == "error"):
                     resumed.append(record)
                     on_record(record)

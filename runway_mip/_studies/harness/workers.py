@@ -2,18 +2,20 @@
 
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 from runway_mip._problem.instance import Instance
 from runway_mip._solving.result import Result
-from runway_mip._studies.harness.process import WorkerError, WorkerProcess
+from runway_mip._studies.harness.process import RunError, WorkerProcess
 from runway_mip._studies.harness.replays import UserPlanner, replay_run
 from runway_mip._studies.harness.run import Run, to_record
 from runway_mip._studies.harness.user_function import call_function, load_function
+from runway_mip._studies.harness.user_program import run_program
 from runway_mip._studies.harness.user_schedules import evaluate
 from runway_mip._studies.harness.worker import load_solver, solve_run
 from runway_mip._studies.record import Record
@@ -33,10 +35,14 @@ class Workers:
 
     def perform(self, run: Run) -> Record:
         """Return the record of a run, whatever becomes of it."""
-        attempt = self._call_users if run.method.kind == "function" else self._solve
+        attempt: Callable[[Instance, Run], Result] = self._solve
+        if run.method.kind == "function":
+            attempt = self._call_users
+        elif run.method.kind == "program":
+            attempt = partial(run_program, stopping=self.stopping)
         try:
             return to_record(run, attempt(cast(Instance, run.case.content), run))
-        except WorkerError as error:
+        except RunError as error:
             return to_record(run, str(error))
 
     def close(self) -> None:
@@ -66,7 +72,7 @@ class Workers:
                 return WorkerProcess(self.stopping)
             try:
                 worker.call(os.getpid, seconds=LOADING_SECONDS)
-            except WorkerError:
+            except RunError:
                 worker.close()
             else:
                 return worker
