@@ -192,7 +192,7 @@ def test_a_cluster_runs_a_program_in_its_folder_or_else_from_its_code(folder, mo
         (["a=mine.py {output}"], "write it as ./mine.py"),
         (["tabu=true {output}"], "one of our methods"),
         (["a=true", "--program", "a=false"], "gives 'a' twice"),
-        (["a=true {output}", "--replay"], "a program cannot re-plan"),
+        (["a=true {output}", "--replay", "--notice=1"], "a program cannot re-plan"),
     ],
 )
 def test_a_bad_program_is_refused_before_solving(cli, folder, options, cause):
