@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,13 +44,19 @@ def run(args: argparse.Namespace) -> int:
 
 
 def add_summary_option(parser: argparse._ActionsContainer) -> None:
-    """Add the option that `show_tables` follows."""
+    """Add the options that `check_outputs` and `show_tables` follow."""
     parser.add_argument(
         "--summary",
         action="append",
         default=[],
         metavar="FILE",
         help="write the tables as .md or .tex, or the main one as .csv; may be repeated",
+    )
+    parser.add_argument(
+        "--text-width",
+        type=float,
+        metavar="MM",
+        help="what a LaTeX table must fit (default: 121, as in the article class)",
     )
 
 
@@ -58,6 +65,13 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reporting")
     add_summary_option(group)
     add = group.add_argument
+    add(
+        "--gap",
+        choices=("bound", "best"),
+        default="bound",
+        help="bound: (cost - bound) / cost, as solvers do (default); "
+        "best: (cost - best known) / best known, as papers on heuristics do",
+    )
     add("--profile", metavar="FILE", help="plot the performance profile (.png, .svg, .pdf)")
     add("--cost-plot", metavar="FILE", help="plot cost against time")
     add("--statistics", action="store_true", help="add intervals, paired tests and ANOVA")
@@ -82,17 +96,19 @@ def check_report_options(args: argparse.Namespace, inputs: Iterable[FilePath]) -
     if not 0 < args.confidence < 1:
         raise InputError(f"--confidence must lie between 0 and 1, not {args.confidence:g}")
     as_number(args.difference, "--difference", least=1e-9)
-    check_outputs(args.summary, [args.profile, args.cost_plot], inputs)
+    check_outputs(args, [args.profile, args.cost_plot], inputs)
 
 
 def check_outputs(
-    summaries: Sequence[str], plots: Sequence[str | None], inputs: Iterable[FilePath]
+    args: argparse.Namespace, plots: Sequence[str | None], inputs: Iterable[FilePath]
 ) -> None:
     """Refuse files that cannot be written, or that would replace an input or stored results."""
     from runway_mip._studies.harness.store import journal_of
 
+    if args.text_width is not None:
+        as_number(args.text_width, "--text-width", least=50)
     taken = {Path(path).resolve() for path in inputs}
-    wanted = [(path, TABLE_SUFFIXES, "a summary") for path in summaries]
+    wanted = [(path, TABLE_SUFFIXES, "a summary") for path in args.summary]
     wanted += [(path, PLOT_SUFFIXES, "a plot") for path in plots if path is not None]
     for path, suffixes, what in wanted:
         suffix = ensure_suffix(path, suffixes, what)
@@ -104,34 +120,42 @@ def check_outputs(
 
 def report(records: Sequence[Record], stored: Sequence[Record], args: argparse.Namespace) -> None:
     """Print the tables, and write the files that the options ask for."""
-    from runway_mip._studies.analysis.gaps import comparable
+    from runway_mip._studies.analysis.conditions import conditions
+    from runway_mip._studies.analysis.gaps import GAP_MEASURES, comparable
     from runway_mip._studies.analysis.summary import side_by_side, summary
 
-    runs = comparable(records, stored)
-    tables = [side_by_side(runs), by_method := summary(runs)]
+    runs, gap = comparable(records, stored), GAP_MEASURES[args.gap]
+    tables = [side_by_side(runs, gap), by_method := summary(runs, gap), conditions(runs)]
     if args.statistics:
         from runway_mip._studies.analysis.statistics import compare_runs
 
-        tables += compare_runs(runs, args.measure, args.difference, args.confidence)
-    show_tables(tables, args.summary, main=by_method)
+        tables += compare_runs(runs, args.measure, args.difference, args.confidence, gap)
+    show_tables(tables, args.summary, by_method, args.text_width)
     warn_of_failures(records)
     if args.profile or args.cost_plot:
         from runway_mip._studies.analysis.plots import cost_against_time, performance_profile, save
 
         for path, draw in (
-            (args.profile, performance_profile),
+            (args.profile, partial(performance_profile, measure=gap)),
             (args.cost_plot, cost_against_time),
         ):
             if path:
                 save(draw(runs), path)
 
 
-def show_tables(tables: Sequence[Table], paths: Sequence[str], main: Table) -> None:
+def show_tables(
+    tables: Sequence[Table], paths: Sequence[str], main: Table, width_mm: float | None = None
+) -> None:
     """Write the tables to each path, though a CSV file holds only the main one, and print them."""
-    from runway_mip._studies.analysis.tables import to_csv, to_latex, to_markdown, to_text
+    from runway_mip._studies.analysis.latex import TEXT_WIDTH_MM, to_latex
+    from runway_mip._studies.analysis.tables import to_csv, to_markdown, to_text
 
+    renderers: dict[str, Callable[[Table], str]] = {
+        ".md": to_markdown,
+        ".tex": partial(to_latex, width_mm=width_mm or TEXT_WIDTH_MM),
+    }
     for path in paths:
-        render = {".md": to_markdown, ".tex": to_latex}.get(Path(path).suffix.lower())
+        render = renderers.get(Path(path).suffix.lower())
         write_text(path, "\n".join(map(render, tables)) if render else to_csv(main.frame))
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     print("\n".join(to_text(table, width) for table in tables), end="", flush=True)

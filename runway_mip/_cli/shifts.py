@@ -34,6 +34,8 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve under each limit, and print the trade-off."""
+    from runway_mip._studies.analysis.conditions import conditions
+    from runway_mip._studies.analysis.gaps import comparable
     from runway_mip._studies.analysis.plots import save
     from runway_mip._studies.experiments.shifts import plan_shifts, shift_plot, shift_table
     from runway_mip._studies.record import Record
@@ -42,12 +44,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("shifts tries several values of --max-shift: give them as --limits")
     harness = harness_from(args)
     instance = named_instance(args)
-    check_outputs(args.summary, [args.plot], [*input_paths(args), harness.output or ""])
+    check_outputs(args, [args.plot], [*input_paths(args), harness.output or ""])
     runs = plan_shifts(harness, instance, args.limits)
 
     def report(records: list[Record], _: list[Record]) -> None:
         table = shift_table(runs, records)
-        show_tables([table], args.summary, main=table)
+        show_tables([table, conditions(comparable(records))], args.summary, table, args.text_width)
         warn_of_failures(records)
         if args.plot and len(records) == len(runs):
             save(shift_plot(table), args.plot)

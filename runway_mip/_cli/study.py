@@ -30,6 +30,8 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run what is missing of the experiment, and print its tables."""
+    from runway_mip._studies.analysis.conditions import conditions
+    from runway_mip._studies.analysis.gaps import comparable
     from runway_mip._studies.experiments.thesis import (
         BASELINE,
         THESIS_DAYS,
@@ -39,12 +41,13 @@ def run(args: argparse.Namespace) -> int:
     from runway_mip._studies.record import Record
 
     harness = harness_from(args)
-    check_outputs(args.summary, [], [harness.output or ""])
+    check_outputs(args, [], [harness.output or ""])
     cases = study_cases(args.days, args.flights)
 
     def report(records: list[Record], stored: list[Record]) -> None:
         tables = study_tables(cases, records, stored)
-        show_tables(tables, args.summary, main=tables[: len(THESIS_DAYS) + 1][-1])
+        main = tables[: len(THESIS_DAYS) + 1][-1]
+        show_tables([*tables, conditions(comparable(records))], args.summary, main, args.text_width)
         warn_of_failures(records)
 
     return perform(harness.plan(cases, [BASELINE, *args.methods]), args, report)

@@ -25,6 +25,7 @@ def record(instance="a", method="tabu", cost=None, **fields):
         "bound": None,
         "seconds": 1.0,
         "progress": [],
+        "versions": {"runway-mip": "9.9"},
     }
     return defaults | fields
 

@@ -5,9 +5,10 @@ import pytest
 
 from runway_mip import read
 from runway_mip._studies.analysis.gaps import comparable, to_frame
+from runway_mip._studies.analysis.latex import to_latex
 from runway_mip._studies.analysis.plots import cost_against_time, performance_profile, save
 from runway_mip._studies.analysis.summary import side_by_side, summary
-from runway_mip._studies.analysis.tables import to_csv, to_latex, to_markdown, to_text
+from runway_mip._studies.analysis.tables import to_csv, to_markdown, to_text
 from runway_mip._studies.content_hash import content_hash
 from tests.studies.helpers import record
 

@@ -43,11 +43,28 @@ COLUMNS = {
     "steps": "Int64",
     "steps_proven": "Int64",
     "slowest_step": "float",
+    "rpd": "float",
+    "work": "float",
+    "work_limit": "float",
 }
 # Costs this close, relative to their size, are equal, as they are for the status `optimal`.
 SAME_COST = 1e-6
 # The reference values are written to two decimals.
 REFERENCE_ROUNDING = 0.005
+
+
+class GapMeasure(NamedTuple):
+    """A way to say how far a cost is from the best: its column, and its name in tables."""
+
+    column: str
+    name: str
+    definition: str
+
+
+# That of solvers, and the relative percentage deviation of papers on heuristics.
+GAP = GapMeasure("gap", "gap", "gap = (cost - value) / cost")
+RPD = GapMeasure("rpd", "RPD", "RPD = (cost - best known) / best known")
+GAP_MEASURES = {"bound": GAP, "best": RPD}
 
 
 class _Reference(NamedTuple):
@@ -68,6 +85,7 @@ def to_frame(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.Dat
         gaps = {
             "gap": gap(record["cost"], known.reference),
             "gap_to_best": gap(record["cost"], known.best_known),
+            "rpd": _relative_deviation(record["cost"], known.best_known),
         }
         rows.append(record | known._asdict() | gaps)
     # From objects, since a seed above 2^53 would lose digits as a float.
@@ -81,16 +99,27 @@ def gap(cost: float | None, reference: float | None) -> float | None:
     return (cost - reference) / cost if _exceeds(cost, reference) else 0.0
 
 
+def _relative_deviation(cost: float | None, best: float | None) -> float | None:
+    """Return ``(cost - best) / best``, which a cost above a best of 0 does not have."""
+    if cost is None or best is None:
+        return None
+    if not _exceeds(cost, best):
+        return 0.0
+    return (cost - best) / best if best > 0 else None
+
+
 def comparable(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.DataFrame:
     """Return `to_frame`, with ``instance`` and ``method`` made to tell apart all that differ.
 
-    Of the runs of a user's method before and after a change to it, the last stands.
+    ``record`` holds each whole record. Of the runs of a user's method before and after a change
+    to it, the last stands.
     """
-    frame = to_frame(records, stored).assign(progress=[record["progress"] for record in records])
+    frame = to_frame(records, stored).assign(record=pd.Series(records, dtype=object))
     frame["runways"] = frame["runways"].fillna(0)
     _tell_apart(frame, "instance", "rules", "{}", within=["runways"])
     _tell_apart(frame, "instance", "instance_hash", "{:.6}", within=["runways"])
     _tell_apart(frame, "method", "time_limit", "{:g} s")
+    _tell_apart(frame, "method", "work_limit", "work {:.12g}")
     _tell_apart(frame, "method", "iterations", "{} iterations")
     _tell_apart(frame, "method", "threads", "{} threads")
     return frame.drop_duplicates(["instance", "runways", "method", "seed"], keep="last")

@@ -5,27 +5,36 @@ from collections.abc import Hashable, Mapping
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from runway_mip._files.text.messages import FilePath
 from runway_mip._files.text.output import whole_file
 from runway_mip._reports.chart import chart_text, save_chart
 from runway_mip._reports.figures import counted
-from runway_mip._studies.analysis.gaps import gap
+from runway_mip._studies.analysis.gaps import GAP, GapMeasure, gap
 
 MOST_PANELS = 12
 # Shorter times are noise, and would make any ratio huge.
 LEAST_SECONDS = 0.01
 
+# Dark enough to print in grey. The lengths share no factor, so 35 methods differ without colour.
+_COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#882255", "#8C6D1F")
+_DASHES = ("-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+_MARKERS = "os^Dvx*"
+_MARKERS_ON_A_LINE = 4
+
 _PLAIN_NUMBER = FuncFormatter(lambda value, _: f"{value:,.10g}")
 Style = dict[str, Any]
 
 
-def performance_profile(runs: pd.DataFrame) -> Figure:
+def performance_profile(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Figure:
     """Draw Dolan and Moré's profile of the time to the best known cost, and that of the gap."""
     # An unreadable or infeasible instance has no cost to reach.
     is_void = (runs["status"] == "infeasible") | runs["flights"].isna()
@@ -35,17 +44,18 @@ def performance_profile(runs: pd.DataFrame) -> Figure:
     runs = runs.assign(weight=1 / seeds / runs.groupby(["instance", "runways"]).ngroups)
     times = pd.Series(map(_seconds_to_best, runs.to_dict("records")), runs.index, dtype=float)
     fastest = times.groupby([runs["instance"], runs["runways"], runs["seed"]]).transform("min")
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    figure = Figure(figsize=(7.5, 3.9), layout="constrained")
     speed, quality = figure.subplots(1, 2, sharey=True)
     styles = _styles(runs[runs["best_known"].notna()])
-    _draw_shares(speed, runs, times / fastest, styles, least=1)
     speed.set_xscale("log")
-    speed.set(xlabel="time to the best known cost, over the fastest method's")
+    _draw_shares(speed, runs, times / fastest, styles, least=1)
+    speed.set(xlabel="time to the best known / the fastest's")
     speed.set(ylabel="problems within this", ylim=(-0.02, 1.02))
     speed.yaxis.set_major_formatter(PercentFormatter(1))
-    _draw_shares(quality, runs, 100 * runs["gap_to_best"], styles, least=0)
     quality.set_xscale("symlog", linthresh=0.01)
-    quality.set(xlabel="gap to the best known cost (%)")
+    column, divisor = ("gap_to_best", "cost") if measure is GAP else (measure.column, "best known")
+    _draw_shares(quality, runs, 100 * runs[column], styles, least=0)
+    quality.set(xlabel=f"(cost - best known) / {divisor}, in %")
     for axes in (speed, quality):
         _plain_time_axis(axes)
     _finish(figure, "Performance profile", styles)
@@ -70,13 +80,14 @@ def cost_against_time(runs: pd.DataFrame) -> Figure:
 
 def save(figure: Figure, path: FilePath) -> None:
     """Write the figure in the format that the path's suffix names."""
-    with whole_file(path) as draft:
+    # Publishers refuse the Type 3 fonts that a PDF would have by default.
+    with whole_file(path) as draft, rc_context({"pdf.fonttype": 42}):
         save_chart(figure, draft)
 
 
 def _steps(run: Mapping[Hashable, Any]) -> list[tuple[float, float]]:
     """Return the times at which a run's cost fell, and lastly its end."""
-    points = [(seconds, cost) for seconds, cost, _ in run["progress"] if cost is not None]
+    points = [(seconds, cost) for seconds, cost, _ in run["record"]["progress"] if cost is not None]
     points.append((run["seconds"], run["cost"]))
     return [(max(LEAST_SECONDS, time), cost) for time, cost in points if not math.isnan(time)]
 
@@ -96,25 +107,34 @@ def _draw_shares(
 ) -> None:
     """Draw the share of all problems that a method has at or below each value. NaN is above all."""
     end = 2 * max([1.0, *values.dropna()])
-    for method, style in styles.items():
+    axes.set_xlim(least, end)
+    scale = axes.xaxis.get_transform()
+    left, right = scale.transform(np.array([least, end], dtype=float))
+    evenly = np.linspace(left, right, _MARKERS_ON_A_LINE * len(styles) + 2)[1:-1]
+    marks = scale.inverted().transform(evenly)
+    for number, (method, style) in enumerate(styles.items()):
         own = values[runs["method"] == method]
         edges = sorted({least, end, *own.dropna()})
         shares = [runs["weight"][own.index[own <= edge]].sum() for edge in edges]
-        axes.step(edges, shares, where="post", **style)
-    axes.set_xlim(least, end)
+        axes.step(edges, shares, where="post", markevery=[], **style)
+        # Staggered, so that lines which coincide still show each one's marker.
+        places = marks[number :: len(styles)]
+        heights = np.take(shares, np.searchsorted(edges, places, side="right") - 1)
+        marker = MarkerStyle(style["marker"], fillstyle="none")
+        axes.scatter(places, heights, color=style["color"], marker=marker)
 
 
 def _draw_progress(axes: Axes, case: pd.DataFrame, styles: dict[str, Style]) -> None:
     for run in case.to_dict("records"):
         style = styles[run["method"]]
         if steps := _steps(run):
-            axes.step(*zip(*steps, strict=True), where="post", marker="o", markevery=[-1], **style)
+            axes.step(*zip(*steps, strict=True), where="post", markevery=[-1], **style)
         else:
             axes.axhline(run["cost"], **style)
     first = case.iloc[0]
-    axes.axhline(first["reference"], color="black", linewidth=0.6, zorder=1)
+    axes.axhline(first["reference"], color="0.85", linewidth=5, zorder=1)
     title = f"{first['instance']}, {counted(first['runways'], 'runway')}"
-    axes.set_title(f"{chart_text(title)}\nblack line: {first['gap_to']}", fontsize="medium")
+    axes.set_title(f"{chart_text(title)}\ngrey band: {first['gap_to']}", fontsize="medium")
     axes.set(xscale="log", xlabel="seconds", ylabel="cost")
     axes.set_xlim(0.7 * LEAST_SECONDS, 2 * max([0.1, *case["seconds"].dropna()]))
     axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
@@ -128,11 +148,11 @@ def _plain_time_axis(axes: Axes) -> None:
 
 
 def _styles(runs: pd.DataFrame) -> dict[str, Style]:
-    """Vary the dashes as well as the colours, since good methods draw over one another."""
-    dashes = cycle(["-", "--", "-.", ":"])
+    """Tell the methods apart by dashes and markers, so that no colour is needed."""
+    looks = zip(cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS))
     return {
-        method: {"color": f"C{number}", "linestyle": next(dashes)}
-        for number, method in enumerate(runs["method"].unique())
+        method: {"color": colour, "linestyle": dashes, "marker": marker, "fillstyle": "none"}
+        for method, (colour, dashes, marker) in zip(runs["method"].unique(), looks, strict=False)
     }
 
 
@@ -140,4 +160,7 @@ def _finish(figure: Figure, title: str, styles: dict[str, Style]) -> None:
     figure.suptitle(title)
     lines = [Line2D([], [], **style) for style in styles.values()]
     if lines:
-        figure.legend(lines, map(chart_text, styles), loc="outside lower center", ncols=6)
+        labels = list(map(chart_text, styles))
+        # An inch holds about 12 letters, and a line's sample takes as much as 10.
+        columns = max(1, int(12 * figure.get_figwidth() / (10 + max(map(len, labels)))))
+        figure.legend(lines, labels, loc="outside lower center", ncols=columns, handlelength=4)

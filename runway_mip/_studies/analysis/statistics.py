@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from runway_mip._files.text.messages import LOG
+from runway_mip._studies.analysis.gaps import GAP, GapMeasure
 from runway_mip._studies.analysis.tables import Table
 
 
@@ -87,7 +89,7 @@ def holm(p_values: ArrayLike) -> list[float]:
 
 
 def compare_runs(
-    runs: pd.DataFrame, measure: str, difference: float, confidence: float
+    runs: pd.DataFrame, measure: str, difference: float, confidence: float, gap: GapMeasure = GAP
 ) -> list[Table]:
     """Compare methods on the instances where each has the measure, averaged over the seeds.
 
@@ -98,7 +100,7 @@ def compare_runs(
     units = ["instance", "runways"]
     if runs.groupby(units).ngroups == 1:
         units = ["seed"]
-    values = runs[measure] * (100 if measure == "gap" else 1)
+    values = 100 * runs[gap.column] if measure == "gap" else runs[measure]
     means = values.groupby([runs[name] for name in (*units, "method")]).mean()
     sample = means.unstack().reindex(columns=runs["method"].unique())
     complete = sample.dropna()
@@ -107,8 +109,12 @@ def compare_runs(
         LOG.warning(message, len(sample) - len(complete), len(sample), measure)
     if min(complete.shape) < 2:
         LOG.warning("Tests need two methods, and two instances or seeds.")
-    label = "gap (%)" if measure == "gap" else measure
-    return comparisons(complete, label, difference, confidence) if len(complete) else []
+    label = f"{gap.name} (%)" if measure == "gap" else measure
+    tables = comparisons(complete, label, difference, confidence) if len(complete) else []
+    if measure != "gap":
+        return tables
+    value = ", to the optimum, or else the best bound, or else the best cost" if gap is GAP else ""
+    return [replace(table, notes=[f"{gap.definition}{value}.", *table.notes]) for table in tables]
 
 
 def comparisons(

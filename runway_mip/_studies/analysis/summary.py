@@ -1,11 +1,12 @@
 """The two tables of a bench: the methods side by side on each instance, and their summary."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from runway_mip._reports.figures import amount, percent
+from runway_mip._reports.figures import amount, counted, percent
+from runway_mip._studies.analysis.gaps import GAP, GapMeasure
 from runway_mip._studies.analysis.tables import Table
 
 # Keeps runs of a few milliseconds from ruling the geometric mean.
@@ -23,45 +24,76 @@ _REPLAY_FORMATS: dict[str, str | Callable[[float], str]] = {
 }
 
 
-def side_by_side(runs: pd.DataFrame) -> Table:
+def side_by_side(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Table:
     """Return a row for each instance and number of runways, with each method's cost and gap."""
     methods = list(runs["method"].unique())
+    costs, gaps = ([f"{method}\n{what}" for method in methods] for what in ("cost", measure.name))
+    references = ["gap to", "value"] if measure is GAP else ["best known"]
     rows = []
     for _, case in runs.groupby(["instance", "runways"], sort=False):
         first = case.iloc[0]
         row = [first["instance"], first["flights"], first["runways"] or None]
-        row += [first["gap_to"], first["reference"]]
+        if measure is GAP:
+            row += [first["gap_to"], first["reference"]]
+        else:
+            row.append(_best_known_cell(case))
         for method in methods:
             own = case[case["method"] == method]
-            row += [_cost_cell(own), own["gap"].mean()]
+            row += [
+                _cost_cell(own),
+                own.loc[own["cost"].notna(), measure.column].mean(skipna=False),
+            ]
         rows.append(row)
-    headers = ["instance", "flights", "runways", "gap to", "value"]
-    headers += [f"{method}\n{what}" for method in methods for what in ("cost", "gap")]
-    notes = ["gap = (cost - value) / cost. A cost with * was proven optimal by that method."]
-    notes += [f"Gap to {kind}: the value is {_GAP_TO[kind]}." for kind in _kinds_of_gap(runs)]
+    headers = ["instance", "flights", "runways", *references]
+    headers += [header for pair in zip(costs, gaps, strict=True) for header in pair]
+    frame = pd.DataFrame(rows, columns=headers, dtype=object)
+    notes = [f"{measure.definition}. A cost with * was proven optimal by that method."]
+    if measure is GAP:
+        notes += [f"Gap to {kind}: the value is {_GAP_TO[kind]}." for kind in _kinds_of_gap(runs)]
+    else:
+        notes.append("best known: the least of any run or reference value, with * if optimal.")
+    notes += _undefined(runs, measure)
     if runs["seed"].nunique() > 1:
-        notes.append("Costs and gaps are means over the seeds that gave a schedule.")
+        notes.append(f"Costs and {measure.name}s are means over the seeds that gave a schedule.")
     if runs["rules"].str.startswith("fair").any():
         notes.append("Under fair rules costs are scaled; the CSV has the real cost too.")
-    formats = {"value": amount, **{f"{method}\ngap": percent for method in methods}}
-    frame = pd.DataFrame(rows, columns=headers, dtype=object)
     spare = ["flights"]
     if frame["runways"].nunique() == 1:
         spare.append("runways")
-    if (runs["gap"] == 0).groupby([runs["instance"], runs["runways"]]).any().all():
-        spare.append("value")
-    return Table("Methods side by side", frame, formats, notes, ("instance", "gap to"), spare)
-
-
-def summary(runs: pd.DataFrame) -> Table:
-    """Return a row for each method. Gaps to optima and gaps to bounds are never mixed."""
-    kinds = _kinds_of_gap(runs)
-    frame = pd.DataFrame(
-        [_summarise(method, own, kinds) for method, own in runs.groupby("method", sort=False)]
+    is_reached = (
+        (runs[measure.column] == 0).groupby([runs["instance"], runs["runways"]]).any().all()
     )
-    gaps = [name for name in frame.columns if "gap" in name]
+    if is_reached:
+        spare.append(references[-1])
+    return Table(
+        "Methods side by side",
+        frame,
+        {"value": amount, **dict.fromkeys(gaps, percent)},
+        notes,
+        text=("instance", "gap to"),
+        spare=spare,
+        keys=("instance", "runways"),
+        parts=(["flights", *costs], [*references, *gaps]),
+    )
+
+
+def summary(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Table:
+    """Return a row for each method. Gaps to optima and gaps to bounds are never mixed."""
+    samples = {f"\n{measure.name}": runs[measure.column]}
+    definition = f"{measure.definition}."
+    if measure is GAP:
+        kinds = _kinds_of_gap(runs)
+        samples = {f" gap\nto {k}": runs["gap"].where(runs["gap_to"].isin([k])) for k in kinds}
+        definition = f"{measure.definition}, where the header names the value."
+    frame = pd.DataFrame(
+        [_summarise(method, own, samples) for method, own in runs.groupby("method", sort=False)]
+    )
+    gaps = [name for name in frame.columns if name.endswith(tuple(samples))]
     notes = [
-        "solved: gave a checked schedule; gaps are over those runs. proven: optimal or infeasible.",
+        definition,
+        *_undefined(runs, measure),
+        f"solved: gave a checked schedule; {measure.name}s are over those runs. "
+        "proven: optimal or infeasible.",
         f"at best: reached the best cost known. seconds: geometric mean, shifted by "
         f"{SHIFT_SECONDS:g} s.",
     ]
@@ -79,7 +111,9 @@ def shifted_geometric_mean(seconds: "pd.Series[float]") -> float:
     return float(np.exp(pd.Series(np.log(seconds + SHIFT_SECONDS)).mean()) - SHIFT_SECONDS)
 
 
-def _summarise(method: Hashable, runs: pd.DataFrame, kinds: list[str]) -> dict[str, object]:
+def _summarise(
+    method: Hashable, runs: pd.DataFrame, samples: Mapping[str, "pd.Series[float]"]
+) -> dict[str, object]:
     row: dict[str, object] = {
         "method": method,
         "runs": len(runs),
@@ -87,15 +121,14 @@ def _summarise(method: Hashable, runs: pd.DataFrame, kinds: list[str]) -> dict[s
         "proven": runs["status"].isin(["optimal", "infeasible"]).sum(),
         "at best": (runs["gap_to_best"] == 0).sum(),
     }
-    for kind in kinds:
-        gaps = runs.loc[runs["gap_to"].isin([kind]), "gap"]
-        row[f"mean gap\nto {kind}"] = gaps.mean()
-        row[f"worst gap\nto {kind}"] = gaps.max()
+    for header, sample in samples.items():
+        gaps = sample.loc[runs.index]
+        row[f"mean{header}"], row[f"worst{header}"] = gaps.mean(), gaps.max()
     if runs["steps"].count():
         row["mean\ndisplacement"] = runs["displacement"].mean()
         row["steps"], row["steps\nproven"] = runs["steps"].sum(), runs["steps_proven"].sum()
     # A method must not look faster for crashing. An unreadable instance is not its fault, and a
-    # folder of schedules has no times at all.
+    # folder of schedules may have no times at all.
     crashed = (runs["status"] == "error") & runs["flights"].notna() & (runs["seconds"].count() > 0)
     seconds = runs["seconds"].mask(crashed, runs["time_limit"])
     return row | {"seconds": shifted_geometric_mean(seconds)}
@@ -103,6 +136,19 @@ def _summarise(method: Hashable, runs: pd.DataFrame, kinds: list[str]) -> dict[s
 
 def _kinds_of_gap(runs: pd.DataFrame) -> list[str]:
     return [kind for kind in _GAP_TO if runs["gap_to"].isin([kind]).any()]
+
+
+def _undefined(runs: pd.DataFrame, measure: GapMeasure) -> list[str]:
+    count = int((runs["cost"].notna() & runs[measure.column].isna()).sum())
+    note = (
+        f"A cost above a best of 0 has no {measure.name}, which leaves out {counted(count, 'run')}."
+    )
+    return [note] if count else []
+
+
+def _best_known_cell(case: pd.DataFrame) -> str | None:
+    best, is_proven = case["best_known"].iloc[0], case["gap_to"].isin(["optimum"]).any()
+    return None if pd.isna(best) else amount(best) + ("*" if is_proven else "")
 
 
 def _cost_cell(runs: pd.DataFrame) -> str | None:

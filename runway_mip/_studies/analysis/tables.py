@@ -1,4 +1,4 @@
-"""Tables for the terminal, CSV, Markdown and LaTeX. In each, a user's text stays text."""
+"""Tables for the terminal, CSV and Markdown. In each, a user's text stays text."""
 
 import re
 import textwrap
@@ -13,19 +13,6 @@ from runway_mip._files.text.messages import printable
 from runway_mip._files.text.output import csv_text
 from runway_mip._reports.columns import aligned
 
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    # After the \\ that ends a row, LaTeX would take these for its options.
-    **{sign: f"{{{sign}}}" for sign in "[*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "±": r"$\pm$",
-}
-
 
 @dataclass(frozen=True)
 class Table:
@@ -34,13 +21,18 @@ class Table:
     Attributes
     ----------
     frame
-        A header may hold a line break, which only the terminal keeps.
+        A header may hold a line break, above which is its group, such as a method.
     formats
         A format specification or a function, for the columns that need one.
     text
         The columns that are set flush left.
     spare
-        The columns that a narrow terminal does without, in this order.
+        The columns that a narrow terminal or page does without, in this order.
+    keys
+        The columns that say which row it is, and that each part of a wide table repeats. By
+        default, the first.
+    parts
+        The columns that stay together, where a page is too narrow for all.
     """
 
     title: str
@@ -49,6 +41,8 @@ class Table:
     notes: Sequence[str]
     text: Sequence[str]
     spare: Sequence[str] = ()
+    keys: Sequence[str] = ()
+    parts: Sequence[Sequence[str]] = ()
 
 
 def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
@@ -59,7 +53,7 @@ def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
 
 
 def to_text(table: Table, width: int) -> str:
-    """Return aligned columns. Those that do not fit go below, beside the first column again."""
+    """Return aligned columns. Those that do not fit go below, beside the keys again."""
     columns = _aligned_columns(table)
 
     def fits(gap: int) -> bool:
@@ -69,9 +63,11 @@ def to_text(table: Table, width: int) -> str:
         if not fits(1):
             del columns[name]
     gap = "  " if fits(2) else " "
-    first, *others = columns.values()
+    repeated = () if fits(1) else table.keys
+    keys = [name for name in columns if name in repeated] or list(columns)[:1]
+    first = [gap.join(cells) for cells in zip(*map(columns.pop, keys), strict=True)]
     blocks = [first]
-    for column in others:
+    for column in columns.values():
         if cell_len(blocks[-1][0] + gap + column[0]) > width and blocks[-1] != first:
             blocks.append(first)
         blocks[-1] = [left + gap + right for left, right in zip(blocks[-1], column, strict=True)]
@@ -92,29 +88,13 @@ def to_markdown(table: Table) -> str:
     return "\n".join([f"### {escape(table.title)}", "", *lines])
 
 
-def to_latex(table: Table) -> str:
-    """Return a table that needs the booktabs package, with the notes in its caption."""
-
-    def escape(text: str) -> str:
-        return printable(text).translate(str.maketrans(_LATEX))
-
-    header, *rows = (" & ".join(map(escape, row)) + r" \\" for row in _grid(table))
-    alignment = "".join("l" if name in table.text else "r" for name in table.frame.columns)
-    caption = escape(" ".join([f"{table.title}.", *table.notes]))
-    return "\n".join(
-        [
-            *(r"\begin{table}", r"\centering", rf"\caption{{{caption}}}"),
-            *(rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows),
-            *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
-        ]
-    )
-
-
 def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     return frame.astype(object).itertuples(index=False, name=None)
 
 
-def _columns(table: Table) -> list[list[str]]:
+def written_cells(table: Table) -> list[list[str]]:
+    """Return the text of each column's cells."""
+
     def written(cell: Any, form: str | Callable[[float], str]) -> str:
         return "-" if pd.isna(cell) else form(cell) if callable(form) else format(cell, form)
 
@@ -127,7 +107,7 @@ def _columns(table: Table) -> list[list[str]]:
 def _aligned_columns(table: Table) -> dict[str, list[str]]:
     depth = max(name.count("\n") for name in table.frame.columns)
     columns = {}
-    for name, cells in zip(table.frame.columns, _columns(table), strict=True):
+    for name, cells in zip(table.frame.columns, written_cells(table), strict=True):
         header = [""] * (depth - name.count("\n")) + [printable(line) for line in name.split("\n")]
         lines = aligned([*header, *cells], flush_left=name in table.text)
         lines.insert(len(header), "-" * cell_len(lines[0]))
@@ -137,4 +117,4 @@ def _aligned_columns(table: Table) -> dict[str, list[str]]:
 
 def _grid(table: Table) -> list[Sequence[str]]:
     header = [name.replace("\n", " ") for name in table.frame.columns]
-    return [header, *zip(*_columns(table), strict=True)]
+    return [header, *zip(*written_cells(table), strict=True)]

@@ -60,7 +60,10 @@ def shift_table(runs: Sequence[Run], records: Sequence[Record]) -> Table:
     )
     amounts = dict.fromkeys(("cost", "bound", "seconds"), ",.2f")
     shares = dict.fromkeys(("gap", "saving", "at most"), percent)
-    notes = [f"saving: {against}. at most: the saving that the bound leaves possible."]
+    notes = [
+        f"saving: {against}. at most: the saving that the bound leaves possible.",
+        "gap = (cost - bound) / cost.",
+    ]
     title = f"Saving against the limit on reordering: {runs[0].case.name}"
     return Table(title, frame, {**amounts, **shares}, notes, text=("max shift", "status"))
 

@@ -12,7 +12,7 @@ from runway_mip._problem.errors import as_count
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
 from runway_mip._reports.figures import amount, counted, served_flights
-from runway_mip._studies.analysis.gaps import to_frame
+from runway_mip._studies.analysis.gaps import GAP, to_frame
 from runway_mip._studies.analysis.statistics import comparisons, interval
 from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.harness.cases import case_of
@@ -92,7 +92,7 @@ def _table_6_2(day: Instance, runs: pd.DataFrame) -> Table:
     first = runs.iloc[0]
     notes = [
         "Costs in USD, delays in minutes past the window. saving: against fifo.",
-        f"gap: to the {first['gap_to']}, {amount(first['reference'])}.",
+        f"{GAP.definition}, to the {first['gap_to']}, {amount(first['reference'])}.",
     ]
     frame = pd.DataFrame(rows, columns=["measure", *runs["method"]])
     return Table(f"The thesis's day, {day.cost_shape} costs", frame, {}, notes, text=("measure",))
@@ -127,7 +127,7 @@ def _savings(runs: pd.DataFrame, days_run: int) -> Table:
     days = runs["instance"].nunique()
     notes = [
         f"Means over the days. low, high: the {CONFIDENCE:.0%} confidence interval of the saving.",
-        "gap: to each day's optimum or, where none was proven, to its lower bound.",
+        f"{GAP.definition}, to each day's optimum or, where none was proven, to its lower bound.",
     ]
     if days < days_run:
         notes.append(

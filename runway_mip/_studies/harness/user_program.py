@@ -90,7 +90,9 @@ def run_program(instance: Instance, run: Run, stopping: threading.Event) -> Resu
 
 def _split(command: Command) -> tuple[str, ...]:
     try:
-        words = shlex.split(command) if isinstance(command, str) else list(map(os.fspath, command))
+        words = (
+            shlex.split(command) if isinstance(command, str) else [os.fspath(w) for w in command]
+        )
     except ValueError as error:
         raise InputError(f"its command cannot be split: {str(error).lower()}") from None
     except TypeError:
