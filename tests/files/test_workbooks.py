@@ -6,9 +6,12 @@ from datetime import timedelta
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from runway_mip import read
+from runway_mip._files.tables.sheets import Workbook
 from tests.files.helpers import refusal, workbook
 
 
@@ -97,3 +100,23 @@ def test_a_clock_time_may_pass_24_00_in_either_calendar(tmp_path, epoch):
 def test_dotted_clock_times_may_have_become_numbers(tmp_path):
     path = workbook(tmp_path, day=[["id", "target"], ["A", 8.55], ["B", 9], ["C", 9.1]])
     assert [f.window[0] for f in read(path, time_format="hhmm").flights] == [535, 540, 550]
+
+
+def test_a_stray_cell_in_the_last_column_does_not_widen_every_row(tmp_path, caplog):
+    book = openpyxl.load_workbook(path := workbook(tmp_path, day=[["id"], ["A"], ["B"]]))
+    for cell, value in {"AB1": "target", "AB2": 5, "AB3": 6, "XFD2": "stray"}.items():
+        book["day"][cell] = value
+    book.save(path)
+    assert max(len(row.cells) for row in Workbook(path.read_bytes()).sheet("day").rows()) == 29
+    assert [flight.window[0] for flight in read(path).flights] == [5, 6]
+    assert "ignored columns: 'column 16384'" in caplog.text
+
+
+def test_text_in_several_fonts_and_a_padded_number_are_read_as_shown(tmp_path):
+    rich = CellRichText("AM", TextBlock(InlineFont(b=True), "7"))
+    book = openpyxl.Workbook()
+    for row in (["id", "target"], [rich, 5], [7, 6]):
+        book.active.append(row)
+    book.active["A3"].number_format = "000"
+    book.save(path := tmp_path / "rich.xlsx")
+    assert [flight.id for flight in read(path).flights] == ["AM7", "007"]

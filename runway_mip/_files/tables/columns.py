@@ -110,7 +110,7 @@ def unused_columns(table: Table, columns: Columns) -> list[tuple[int, str]]:
     """Return the places and the names of those columns."""
     used = {column for found in columns.values() for column in found}
     return [
-        (column, text or f"column {column + 1}")
+        (column, text or f"column {table.positions[column] if table.positions else column + 1}")
         for column, text in enumerate(table.header)
         if column not in used and (text or any(row.cells[column] != "" for row in table.rows))
     ]

@@ -41,12 +41,15 @@ class Table:
     ----------
     notes
         What the user should hear about lines that were left out.
+    positions
+        Each column's number from 1, if empty ones were left out.
     """
 
     header: list[str]
     rows: list[Row]
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    positions: Sequence[int] = ()
 
 
 def as_cell(value: object) -> Cell:
@@ -74,11 +77,16 @@ def filled(row: Row) -> list[Cell]:
     return [cell for cell in row.cells if cell != ""]
 
 
+def refuse_far_row(number: int) -> None:
+    """Raise if a row of that number is past the limit."""
+    if number > MOST_ROWS:
+        raise InputError(f"there are more rows than the limit of {MOST_ROWS:,}")
+
+
 def numbered_rows(rows: Iterable[Sequence[Cell]]) -> Iterator[Row]:
     """Number the rows, and leave out the empty ones."""
     for number, cells in enumerate(rows, 1):
-        if number > MOST_ROWS:
-            raise InputError(f"there are more rows than the limit of {MOST_ROWS:,}")
+        refuse_far_row(number)
         # A row of zeros is not empty, but counting is the slower test.
         if any(cells) or cells.count("") < len(cells):
             yield Row(number, list(cells))

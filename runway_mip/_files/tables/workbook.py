@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,8 @@ def workbook_table(data: bytes, wanted: Wanted) -> Table:
         book = Workbook(data)
         if wanted.sheet is not None and wanted.sheet not in book.names:
             raise InputError(f"no sheet is {shown(wanted.sheet)}: see {listed(book.names)}")
-        return table_from_rows(book.rows(wanted.sheet or _best_sheet(book, wanted.score)), wanted)
+        sheet = book.sheet(wanted.sheet or _best_sheet(book, wanted.score))
+        return replace(table_from_rows(sheet.rows(), wanted), positions=sheet.columns)
 
 
 def write_workbook(rows: Iterable[Iterable[object]], path: Path) -> None:
@@ -51,7 +53,8 @@ def write_workbook(rows: Iterable[Iterable[object]], path: Path) -> None:
 def _best_sheet(book: Workbook, score: HeaderScore) -> str:
     if len(book.visible) == 1:
         return book.visible[0]
-    merits = {name: best_header(opening_rows(book.rows(name)), score)[0] for name in book.visible}
+    openings = {name: opening_rows(book.sheet(name).rows()) for name in book.visible}
+    merits = {name: best_header(rows, score)[0] for name, rows in openings.items()}
     best = [title for title, merit in merits.items() if merit == max(merits.values())]
     if len(best) > 1 and merits[best[0]][0] > 0:
         raise InputError(
