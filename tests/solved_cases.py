@@ -13,7 +13,8 @@ from typing import NamedTuple
 import pytest
 
 from runway_mip._files.formats.instance_json import instance_from_json
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.random_instances import random_instance, random_rules

@@ -15,10 +15,13 @@ LAYERS = [
     "runway_mip._solving",
     "runway_mip._exact",
     "runway_mip._model",
+    "runway_mip._decomposition",
     "runway_mip._reductions",
     "runway_mip._progress",
     "runway_mip_heuristics",
     "runway_mip._arrays",
+    "runway_mip._work",
+    "runway_mip._compiling",
 ]
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from benchmarks.soundness.yardstick import Listed, Yardstick
 from runway_mip import Instance, Schedule, Slot, solve
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
-from runway_mip._solving.methods import METHODS
+from runway_mip._solving.methods import choose
 from runway_mip._solving.warm_up import warm_up
 
 WAYS = SHIPPED, POOR, NEAR = "as shipped", "from a poor start", "from just above"
@@ -91,6 +92,6 @@ def _weakened(instance: Instance, method: str, limit: float, start: Listed) -> C
     search = Search(to_problem(instance), options)
     if start:
         search.offer(to_plan(instance, Schedule(tuple(Slot(*slot) for slot in start))))
-    METHODS[method](search)
+    choose(method).run(search)
     result = conclude(instance, method, search)
     return Claim(result.status, math.inf if result.cost is None else result.cost, search.bound or 0)

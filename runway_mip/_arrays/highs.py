@@ -4,23 +4,26 @@ HiGHS keeps a pool of workers for each thread that runs it, and refuses a later 
 for another size. So ours run on threads of their own, whose pools end with them.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from runway_mip._work import rates
+from runway_mip._work.threads import run_aside
 
-def new_highs(**options: float) -> Any:
+
+def new_highs(**options: float | str) -> Any:
     """Return a silent solver that uses one core, unless the options say otherwise."""
     # Most solves never need it, and it is slow to import.
     import highspy
 
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS {highs.version()} rejects its option {name}={value!r}")
     return highs
 
 
-def run_highs(highs: Any) -> None:
-    """Do what `highs.run()` does, and leave the pool of the calling thread as it was."""
+def run_highs(highs: Any) -> float:
+    """Do what `highs.run()` does, but leave this thread's pool as it was. Return the work."""
 
     def run() -> None:
         try:
@@ -28,5 +31,7 @@ def run_highs(highs: Any) -> None:
         finally:
             highs.resetGlobalScheduler(True)
 
-    with ThreadPoolExecutor(1, thread_name_prefix="highs") as thread:
-        thread.submit(run).result()
+    run_aside(run, "highs").result()
+    # Setting up costs as much as some dozens of iterations.
+    iterations = 50 + max(0, highs.getInfo().simplex_iteration_count)
+    return float(200 * rates.CALL + rates.SIMPLEX_ROW * iterations * highs.getNumRow())

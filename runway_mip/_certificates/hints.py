@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from runway_mip._arrays.problem import Floats, Plan, Problem
+from runway_mip._exact.block.spacing_classes import neighbours_suffice, spacing_classes
+from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.driver import solve_exactly
-from runway_mip._exact.engines.ascending import ByKinds
-from runway_mip._exact.gaps import find_gaps, neighbours_suffice
-from runway_mip._exact.ground import Ground
-from runway_mip._progress.search import Options, Part, Search
+from runway_mip._exact.engines.lagrangian import ByClasses
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Part, Search
 from runway_mip._solving.warm_up import warm_up
 
 _ASCENT_STEPS = 150
@@ -32,7 +33,7 @@ def find_parts(problem: Problem, plan: Plan, seconds: float) -> Sequence[Part]:
 
 def needs_all_pairs(problem: Problem) -> bool:
     """Return whether flights other than neighbours can hold each other back."""
-    return not neighbours_suffice(find_gaps(problem))
+    return not neighbours_suffice(spacing_classes(problem))
 
 
 def ascent_rounds(
@@ -41,8 +42,8 @@ def ascent_rounds(
     """Yield ever better multipliers, each for the limits that those before it leave."""
     search = Search(problem, Options(deadline=time.monotonic() + seconds_left()))
     search.cost, search.attempt = cost, Plan(np.zeros(problem.size, dtype=np.int64), start)
-    ground = Ground(search)
-    ascent = ByKinds(ground)
+    block = BlockState(search)
+    ascent = ByClasses(block)
     while ascent.has_work and not search.should_stop():
         ascent.ascend(lambda steps: steps < _ASCENT_STEPS and seconds_left() > 0)
         if ascent.volume is not None and ascent.cell_width < math.inf:

@@ -10,6 +10,7 @@ from runway_mip._cli.options import add_instance_arguments, named_reading, warni
 from runway_mip._cli.report import show_tables
 from runway_mip._cli.solving import (
     add_method_options,
+    method_from,
     add_output_options,
     add_policy_options,
     check_outputs,
@@ -66,12 +67,14 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Replay and report. After Ctrl-C, report the steps so far and then stop as interrupted."""
+    args.method = method_from(args)
     planner = Planner(
         method=args.method,
         time_limit=args.time_limit,
         seed=args.seed,
         threads=args.threads,
         iterations=args.iterations,
+        work_limit=args.work_limit,
     )
     policy = policy_from(args)
     _settle_options(args)

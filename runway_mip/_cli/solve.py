@@ -15,6 +15,7 @@ from runway_mip._cli.solving import (
     add_policy_options,
     check_outputs,
     hand_over,
+    method_from,
     policy_from,
     refuse_given,
 )
@@ -31,7 +32,6 @@ from runway_mip._reports.figures import airline_rows, fifo_verdict
 from runway_mip._reports.live import live_progress
 from runway_mip._reports.moves import OldPlan
 from runway_mip._reports.plot import plot
-from runway_mip._solving.methods import find_method
 from runway_mip._solving.result import Interrupted, Result
 from runway_mip._solving.solve import solve
 
@@ -70,7 +70,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve and report. After Ctrl-C, report the best so far and then stop as interrupted."""
-    find_method(args.method)
+    args.method = method_from(args)
     _check_replanning_options(args)
     check_outputs(args, args.initial, args.replan)
     with warnings_held() as warnings:
@@ -87,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
                 threads=args.threads,
                 iterations=args.iterations,
                 textbook=args.textbook,
+                work_limit=args.work_limit,
                 on_progress=on_progress,
             )
     except KeyboardInterrupt as interruption:
@@ -165,7 +166,7 @@ def _report(task: _Task, result: Result, args: argparse.Namespace) -> None:
 
 def _json(task: _Task, result: Result, fifo: Verdict | None) -> str:
     instance = task.instance
-    extras: dict[str, object] = {"warnings": task.warnings}
+    extras: dict[str, object] = {"warnings": task.warnings, "work": result.work}
     if task.old is not None:
         extras |= {"displacement": result.displacement, "moves": move_rows(result.moves)}
     if instance.rules.fair is not None:

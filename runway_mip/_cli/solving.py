@@ -13,7 +13,8 @@ from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
 from runway_mip._replanning.replay import Policy
 from runway_mip._reports.plot import PLOT_SUFFIXES
-from runway_mip._solving.methods import METHODS
+from runway_mip._solving.methods import METHODS, choose
+from runway_mip._solving.parameters import assignment
 from runway_mip._solving.result import Result
 
 
@@ -31,6 +32,24 @@ def add_method_options(group: argparse._ArgumentGroup, time_limit: float, covers
     add("--seed", type=int, default=0, metavar="N", help="of the heuristics (0)")
     add("--threads", type=int, metavar="N", help="the most cores to use (2)")
     add("--iterations", type=int, metavar="N", help="stop a heuristic by count, to repeat a run")
+    add(
+        "--work-limit",
+        type=float,
+        metavar="W",
+        help="stop by counted work, to repeat a run; 1 is about a second",
+    )
+    add(
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter of the method; the same as METHOD[NAME=VALUE]",
+    )
+
+
+def method_from(args: argparse.Namespace) -> str:
+    """Return the label of the method with its parameters, or raise if one is bad."""
+    return choose(args.method, further=map(assignment, args.param)).label
 
 
 def add_policy_options(group: argparse._ArgumentGroup, *, has_notice: bool) -> None:

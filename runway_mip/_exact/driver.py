@@ -1,55 +1,41 @@
 """The method `exact`: heuristics for a schedule, and blocks for its proof."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from runway_mip._decomposition.blocks import Blocks
-from runway_mip._exact.turns import Turns
+from runway_mip._exact.parameters import ExactParameters
+from runway_mip._exact.portfolio.scheduler import Scheduler
 from runway_mip._progress.search import Search
 from runway_mip._reductions.segregation import segregate
 from runway_mip_heuristics.construction.fifo import fifo
 from runway_mip_heuristics.local_search.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
-_SEED_SECONDS_PER_FLIGHT = 1.2e-4
+_SEED_WORK_PER_FLIGHT, _MOST_SEED_WORK = 1e-4, 3.0
 # A longer day gets more for each flight: its queues are long, and a poor plan hides where they end.
 _LONG_DAY = 400
-# Most proofs are done by then, and a second thread would only have made them wait for the GIL.
-_SECOND_THREAD_AFTER = 0.15
 
 
-def solve_exactly(search: Search) -> None:
-    """Search until the plan is proven optimal, the problem infeasible, or the time is up."""
+def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters()) -> None:
+    """Search until the plan is proven optimal, the problem infeasible, or the budget spent."""
     segregate(search)
     problem, guide = search.problem, search.plan or search.attempt
-    if search.options.heuristics:
-        each = _SEED_SECONDS_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
-        seconds = min(each * problem.size, search.seconds_left() / 10)
-        guide = tabu_search(problem, search.control(seconds), guide)
+    if search.options.heuristics and "heuristics" not in parameters.without:
+        each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
+        control = search.control(min(each * problem.size, _MOST_SEED_WORK))
+        guide = tabu_search(problem, control, guide)
     guide = guide or fifo(problem)
     search.offer(guide)
-    blocks = Blocks(search, guide)
-    _work(Turns(blocks), search.options.threads)
+    blocks = Blocks(search, guide, splits="blocks" not in parameters.without)
+    scheduler = Scheduler(search, blocks, parameters, partial(solve_exactly, parameters=parameters))
+    scheduler.run()
     blocks.assemble()
     search.engines, search.parts = blocks.engines(), blocks.parts()
-    if not search.should_stop():
+    if search.should_stop():
+        return
+    if "open" not in search.engines:
+        search.reason = "the times are too large or too far apart for a proof in double precision"
+    elif any(not block.closed_by for block in scheduler.has_capped_rates):
+        search.reason = "a rate is too steep, beside the cost, for a proof in double precision"
+    else:
         search.reason = "a block is too large or too tangled for any engine to end the proof"
-        if blocks.lacks_precision:
-            search.reason = "a rate is too steep, beside the cost, for a proof in double precision"
-
-
-def _work(turns: Turns, threads: int) -> None:
-    is_done = threading.Event()
-
-    def join_later() -> None:
-        if not is_done.wait(_SECOND_THREAD_AFTER):
-            turns.work()
-
-    with ThreadPoolExecutor(1, thread_name_prefix="exact") as pool:
-        second = pool.submit(join_later) if threads > 1 else None
-        try:
-            turns.work()
-        finally:
-            is_done.set()
-    if second is not None:
-        second.result()

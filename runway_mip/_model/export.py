@@ -12,7 +12,8 @@ from typing import Any
 from runway_mip._arrays.problem import Problem
 from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip_heuristics.local_search.tabu import tabu_search
 
 MOST_ROWS = 1_000_000

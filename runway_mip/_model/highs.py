@@ -7,7 +7,7 @@ neither solutions nor bounds during a solve, cannot interrupt one, and take over
 import math
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -20,6 +20,7 @@ from runway_mip._model.formulation import Formulation
 from runway_mip._model.variables import Model
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Search
+from runway_mip._work.threads import run_aside
 
 OPTIONS: dict[str, Any] = {
     "mip_rel_gap": CLOSED_GAP / 10,
@@ -86,6 +87,7 @@ class Solver:
                 on_solution()
 
         def interrupt(event: Any) -> None:
+            self._search.budget.charge(2e-6 * self._relaxation.num_row_)
             event.interrupt(
                 abandoned.is_set() or on_bound(event.data_out.mip_dual_bound * self._unit)
             )
@@ -131,7 +133,7 @@ class Solver:
         options = OPTIONS | {
             "threads": self._search.options.threads,
             "random_seed": self._search.options.seed % 2**31,
-            "time_limit": self._search.seconds_left(),
+            "time_limit": self._search.budget.seconds_left(),
             "mip_feasibility_tolerance": self._tolerance,
         }
         highs = new_highs(**options)
@@ -165,10 +167,8 @@ def _run_aside(run: Callable[[], Outcome], search: Search) -> Outcome:
 
     Some of its steps look at neither the clock nor the callbacks for seconds.
     """
-    executor = ThreadPoolExecutor(1, thread_name_prefix="highs")
-    running = executor.submit(run)
-    executor.shutdown(wait=False)
-    while not running.done() and search.seconds_left() > 0:
+    running = run_aside(run, "highs")
+    while not running.done() and search.budget.seconds_left() > 0:
         wait([running], timeout=0.05)
     return running.result() if wait([running], timeout=GRACE_SECONDS).done else Outcome(False, 0.0)
 

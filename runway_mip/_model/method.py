@@ -43,14 +43,14 @@ def solve_model(search: Search) -> None:
 def _seeding_seconds(search: Search) -> float:
     """Return a quarter of the time at most, and less for few flights, which HiGHS soon mends."""
     enough = max(0.5, (search.problem.size / 50) ** 2)
-    return min(enough, search.seconds_left() / 4)
+    return min(enough, search.budget.seconds_left() / 4)
 
 
 def _solve_if_small(search: Search) -> bool:
     """Solve the model in as many rounds as it takes, or return False if it is too large."""
     if search.problem.size > MOST_FLIGHTS:
         return False
-    most_rows = min(MOST_ROWS, ROWS_PER_SECOND * (1 + search.seconds_left()))
+    most_rows = min(MOST_ROWS, ROWS_PER_SECOND * (1 + search.budget.seconds_left()))
     tolerances = list(TOLERANCES)
     while tolerances and not search.should_stop():
         form = formulate(search.problem, search.cost, textbook=search.options.textbook)

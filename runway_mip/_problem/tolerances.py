@@ -6,7 +6,8 @@ Times
 Costs
     OPTIMAL_GAP > CLOSED_GAP > TIE > SAME_COST, as shares of the cost.
 
-`steepest_rate` ties the two together: confusing two times must not move a cost by CLOSED_GAP.
+`_decomposition/frame.py` keeps that order wherever the times lie. `steepest_rate` ties times to
+costs: confusing two times must not move a cost by CLOSED_GAP.
 """
 
 import math
@@ -24,6 +25,12 @@ CLOSED_GAP = OPTIMAL_GAP / 10
 TIE = 1e-9
 # Sums of the same costs in another order differ by less than this share.
 SAME_COST = 1e-12
+
+
+def origin_near(time: float) -> float:
+    """Return what to call time 0, so that times from this one on keep their precision."""
+    # Small times stay as they are, since subtracting would add rounding to their last digit.
+    return float(math.floor(time)) if abs(time) > 1e5 else 0.0
 
 
 def rounding(time: float) -> float:

@@ -14,6 +14,8 @@ from runway_mip._replanning.board import Board
 from runway_mip._replanning.derived import Situation, with_flights
 from runway_mip._replanning.news import News, appearances
 from runway_mip._replanning.planner import Planner
+from runway_mip._solving.methods import choose
+from collections.abc import Mapping
 from runway_mip._replanning.step import (
     Plans,
     as_weight,
@@ -83,6 +85,8 @@ def replay(
     threads: int | None = None,
     iterations: int | None = None,
     on_step: Callable[[int, int], None] | None = None,
+    params: Mapping[str, object] | None = None,
+    work_limit: float | None = None,
 ) -> Replay:
     """Re-plan at each moment that flights appear, knowing only the flights that have.
 
@@ -110,7 +114,7 @@ def replay(
         raise InputError(f"replay needs an Instance, such as read() gives, not {shown(instance)}")
     instance = instance if runways is None else with_runways(instance, runways)
     planner = Planner(
-        method=method, time_limit=time_limit, seed=seed, threads=threads, iterations=iterations
+        method=choose(method, params).label, time_limit=time_limit, seed=seed, threads=threads, iterations=iterations, work_limit=work_limit,
     )
     policy = Policy(freeze=freeze, notice=notice, weight=displacement)
     return follow(instance, policy, planner, on_step=on_step)

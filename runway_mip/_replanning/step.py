@@ -17,6 +17,7 @@ from runway_mip._replanning.costs import displacement_of
 from runway_mip._replanning.derived import Situation, derive
 from runway_mip._replanning.frozen import broken_rules
 from runway_mip._replanning.planner import Planner
+from runway_mip._solving.methods import choose
 from runway_mip._solving.result import Interrupted, Move, Progress, Result
 
 _MOST_LISTED = 8
@@ -53,6 +54,8 @@ def replan(
     iterations: int | None = None,
     textbook: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
+    params: Mapping[str, object] | None = None,
+    work_limit: float | None = None,
 ) -> Result:
     """Plan again from an old schedule, with a price on moving flights.
 
@@ -75,12 +78,13 @@ def replan(
         raise InputError(f"replan needs an Instance, such as read() gives, not {shown(instance)}")
     instance = instance if runways is None else with_runways(instance, runways)
     planner = Planner(
-        method=method,
+        method=choose(method, params).label,
         time_limit=time_limit,
         seed=seed,
         threads=threads,
         iterations=iterations,
         textbook=textbook,
+        work_limit=work_limit,
     )
     now = as_number(now, "now")
     old = _old_slots(instance, schedule)

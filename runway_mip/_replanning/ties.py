@@ -18,12 +18,8 @@ from runway_mip._solving.solve import solve
 
 # Shares of the least rate. The first may outweigh a real saving, and a solver may miss the last.
 _PULLS = (2**-10, 2**-16)
-# A longer day is quicker solved in blocks, as `exact` does.
-MOST_COUNTED = 100
-# On more flights, a second proof by the clock would double a step's time for a preference.
-_MOST_PROVEN = 30
-_LEAST_PROOF_SECONDS = 1.0
-_ITERATIONS_PER_FLIGHT = 6
+# A preference is worth no more than twice the step's own work, or than this.
+_LEAST_WORK = 0.1
 
 
 def least_moved(
@@ -55,25 +51,9 @@ def least_moved(
 
 
 def _solve_again(trial: Instance, best: Schedule, proven: Result, until: float) -> Schedule:
-    # This loads numba, which `import runway_mip` should not wait for.
-    from runway_mip._replanning.counted import solve_by_count
-
-    def left() -> float:
-        return max(0.0, until - time.monotonic())
-
-    size = len(trial.flights)
-    if size <= MOST_COUNTED:
-        found = solve_by_count(trial, left(), best, like=proven)
-        best = found.schedule or best
-        if found.status == "optimal":
-            return best
-    if size <= _MOST_PROVEN:
-        seconds = min(left(), max(_LEAST_PROOF_SECONDS, 2 * proven.seconds))
-        found = solve(trial, "exact", seconds, threads=1, iterations=0, initial=best)
-    else:
-        iterations = _ITERATIONS_PER_FLIGHT * size
-        found = solve(trial, "tabu", left(), threads=1, iterations=iterations, initial=best)
-    return found.schedule or best
+    seconds, work = max(0.0, until - time.monotonic()), max(_LEAST_WORK, 2 * (proven.work or 0.0))
+    method = "exact[without=heuristics]"
+    return solve(trial, method, seconds, threads=1, initial=best, work_limit=work).schedule or best
 
 
 def on_old_runways(derived: Instance, schedule: Schedule, old: Mapping[str, Slot]) -> Schedule:

@@ -24,7 +24,7 @@ from runway_mip._problem.instance import MOST_FLIGHTS, Instance, queue_order
 from runway_mip._problem.layout import may_use, runway_index, separation_between
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.schedule import Schedule, Slot
-from runway_mip._problem.tolerances import rounding
+from runway_mip._problem.tolerances import origin_near, rounding
 
 # Later than the most flights, each with the longest spacing, can end.
 _OUT_OF_REACH = (MOST_FLIGHTS + 2) * LARGEST_TIME
@@ -32,10 +32,7 @@ _OUT_OF_REACH = (MOST_FLIGHTS + 2) * LARGEST_TIME
 
 def local_origin(instance: Instance) -> float:
     """Return the time that solvers call 0, so that Unix times lose no precision in them."""
-    wanted = (max(flight.release, flight.window[0]) for flight in instance.flights)
-    earliest = min(wanted, default=0.0)
-    # Small times stay as they are, since subtracting would add rounding to their last digit.
-    return float(math.floor(earliest)) if abs(earliest) > 1e5 else 0.0
+    return origin_near(min(_wanted(instance), default=0.0))
 
 
 def to_problem(instance: Instance) -> Problem:
@@ -74,7 +71,7 @@ def to_problem(instance: Instance) -> Problem:
             NO_SHIFT_LIMIT if max_shift is None or max_shift >= len(flights) - 1 else max_shift
         ),
         banded=instance.cost_shape == "banded",
-        rounding=rounding(origin),
+        rounding=rounding(max(map(abs, _wanted(instance)), default=0.0)),
         allowed=_allowed_runways(instance),
         link=link,
         between=between,
@@ -97,6 +94,10 @@ def to_plan(instance: Instance, schedule: Schedule) -> Plan:
         runway=np.array([slot.runway - 1 for slot in slots], dtype=np.int64),
         start=np.array([slot.start for slot in slots], dtype=np.float64) - local_origin(instance),
     )
+
+
+def _wanted(instance: Instance) -> list[float]:
+    return [max(flight.release, flight.window[0]) for flight in instance.flights]
 
 
 def _separation_groups(instance: Instance) -> tuple[Ints, Floats]:
@@ -136,17 +137,15 @@ def _with_links(
     )
     traits = np.hstack([old[:, None], *tables, *tables.transpose(0, 2, 1)])
     _, founders, labels = np.unique(traits, axis=0, return_index=True, return_inverse=True)
-    distinct: list[Floats] = []
+    distinct: dict[bytes, int] = {}
     for rule, table in zip(layout.between, tables[:, founders[:, None], founders], strict=True):
         if table.any():
-            if not any(np.array_equal(table, known) for known in distinct):
-                distinct.append(table)
             one, other = (runway_index(layout, name) for name in rule.runways)
-            number = [np.array_equal(table, known) for known in distinct].index(True)
+            number = distinct.setdefault(table.tobytes(), len(distinct))
             link[one, other] = link[other, one] = number
     label_of = dict(zip(position, labels.ravel().tolist(), strict=True))
     separation = separation[np.ix_(old[founders], old[founders])]
-    between = np.array(distinct).reshape(-1, *separation.shape)
+    between = np.frombuffer(bytearray().join(distinct)).reshape(-1, *separation.shape)
     return np.array([label_of[key] for key in keys]), separation, link, between
 
 

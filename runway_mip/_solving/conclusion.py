@@ -3,11 +3,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from runway_mip._arrays.problem import RATE
 from runway_mip._problem.checker import check
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip._progress.search import Search
+from runway_mip._reductions.windows import ideal_starts
 from runway_mip._solving.arrays import local_origin, to_schedule
 from runway_mip._solving.result import Result
 
@@ -60,8 +63,9 @@ def _bound_beside(cost: float, instance: Instance, search: Search) -> float | No
         return 0.0
     # Adding the origin back rounds each start, and so moves each cost by a rate times that.
     problem = search.problem
+    largest = float(np.abs(local_origin(instance) + ideal_starts(problem)).max())
     steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
-    rounding = CLOSED_GAP * cost + math.ulp(local_origin(instance)) * float(steepest.sum())
+    rounding = CLOSED_GAP * cost + math.ulp(largest) * float(steepest.sum())
     # Where that made the schedule dearer, the bound stays as it is: a steep rate could hide much.
     if search.is_closed and -CLOSED_GAP * cost <= search.bound - cost <= rounding:
         return cost

@@ -33,7 +33,7 @@ class Result:
     Attributes
     ----------
     instance, method
-        Their names.
+        Their names. The method's has any parameters in brackets.
     status
         ``optimal``, ``feasible``, ``infeasible`` or ``unknown``.
     cost
@@ -44,6 +44,8 @@ class Result:
         No schedule has a lower objective.
     seconds
         Wall-clock time, without compiling.
+    work
+        The work counted. As the ``work_limit``, it repeats a run that the clock ended.
     schedule
         A checked schedule, in order of start.
     reason
@@ -74,6 +76,7 @@ class Result:
     _parts: tuple[Any, ...] = field(default=(), repr=False, compare=False)
     displacement: float | None = None
     moves: tuple[Move, ...] = field(default=(), repr=False)
+    work: float | None = None
 
     @property
     def gap(self) -> float | None:

@@ -7,12 +7,13 @@ from dataclasses import replace
 
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict
 from runway_mip._solving.interrupts import cancel_on_interrupt, without_the_handler_of_asyncio
-from runway_mip._solving.methods import METHODS, Method
+from runway_mip._solving.methods import Choice
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
 
@@ -20,18 +21,14 @@ from runway_mip._solving.warm_up import warm_up
 @without_the_handler_of_asyncio()
 def run_method(
     instance: Instance,
-    method: str,
+    choice: Choice,
     time_limit: float,
     options: Options,
     initial: Schedule | None,
     on_progress: Callable[[Progress], None] | None,
-    variant: Method | None = None,
 ) -> Result:
-    """Return the checked result of a method, or of a variant that runs on the same kernels.
-
-    The arguments are those that `solve` has checked.
-    """
-    warm_up(method)
+    """Return the checked result of a method. The arguments are those that `solve` has checked."""
+    warm_up(choice.name)
     began = time.monotonic()
     progress: list[Progress] = []
 
@@ -48,15 +45,21 @@ def run_method(
         if initial is not None:
             search.offer(to_plan(instance, initial))
         if instance.flights:
-            (variant or METHODS[method])(search)
+            choice.run(search)
         else:
             search.offer(to_plan(instance, Schedule(())))
             search.prove(0.0)
-        result = conclude(instance, method, search)
+        result = conclude(instance, choice.label, search)
         if result.status == "infeasible":
             result = _with_conflict(result, instance, search)
     seconds = time.monotonic() - began
-    result = replace(result, seconds=seconds, progress=tuple(progress), _parts=tuple(search.parts))
+    result = replace(
+        result,
+        seconds=seconds,
+        work=search.budget.work,
+        progress=tuple(progress),
+        _parts=tuple(search.parts),
+    )
     if options.cancelled.is_set():
         raise Interrupted(result)
     return result

@@ -1,13 +1,15 @@
 """The entry point."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Mapping
 
 from runway_mip._problem.checker import check
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
 from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.schedule import Schedule, Slot
+from runway_mip._progress.options import Options
 from runway_mip._solving.cores import default_threads
-from runway_mip._solving.methods import find_method
+from runway_mip._solving.methods import Choice, choose
 from runway_mip._solving.result import Progress, Result
 
 
@@ -23,13 +25,16 @@ def solve(
     initial: Iterable[Slot] | None = None,
     textbook: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
+    params: Mapping[str, object] | None = None,
+    work_limit: float | None = None,
 ) -> Result:
     """Schedule the instance's flights, and prove what the method can.
 
     Parameters
     ----------
     method
-        ``exact``, ``mip``, ``tabu``, ``anneal``, ``thesis-tabu`` or ``fifo``.
+        ``exact``, ``mip``, ``tabu``, ``anneal``, ``thesis-tabu`` or ``fifo``. Parameters may follow
+        in brackets, as in ``tabu[tenure=20]``.
     time_limit
         In seconds. It covers everything but compiling, which the first run does once.
     runways
@@ -46,6 +51,12 @@ def solve(
         Makes ``mip`` use the plain model, with no warm start and no tightening.
     on_progress
         Called when the cost or the bound improves, possibly from another thread.
+    params
+        The method's parameters, by name.
+    work_limit
+        Stops the run by counted work, in units of about a second of one core. A run that ends so,
+        or by a proof or by ``iterations``, is the same each time. The ``work`` of a result that
+        the time limit ended repeats that run.
 
     Raises
     ------
@@ -56,43 +67,45 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, such as read() gives, not {shown(instance)}")
-    time_limit, seed, threads, iterations = check_options(
-        method, time_limit, seed, threads, iterations, textbook
-    )
-    if initial is not None and method == "fifo":
+    choice = choose(method, params)
+    limits = check_options(choice, time_limit, seed, threads, iterations, textbook, work_limit)
+    if initial is not None and choice.name == "fifo":
         raise InputError("fifo follows the queue, so it cannot start from a schedule")
     if runways is not None:
         instance = with_runways(instance, runways)
     start_from = None if initial is None else _complete_schedule(instance, initial)
 
-    # These load numba, which `import runway_mip` should not wait for.
-    from runway_mip._progress.search import Options
+    # This loads numba, which `import runway_mip` should not wait for.
     from runway_mip._solving.running import run_method
 
-    options = Options(seed=seed, threads=threads, iterations=iterations, textbook=textbook)
-    return run_method(instance, method, time_limit, options, start_from, on_progress)
+    return run_method(instance, choice, *limits, start_from, on_progress)
 
 
 def check_options(
-    method: str,
+    choice: Choice,
     time_limit: float,
     seed: int,
     threads: int | None,
     iterations: int | None,
     textbook: bool,
-) -> tuple[float, int, int, int | None]:
-    """Return the time limit, seed, threads and iterations of a solve, or raise if one is bad."""
-    find_method(method)
-    if textbook and method != "mip":
-        raise InputError(f"the textbook model belongs to the method mip, not to {method}")
-    if time_limit != float("inf"):
-        time_limit = as_number(time_limit, "the time limit", least=0)
-    seed = as_count(seed, "the seed", least=0)
+    work_limit: float | None,
+) -> tuple[float, Options]:
+    """Return the time limit and the other options of a solve, or raise if one is bad."""
+    if textbook and choice.name != "mip":
+        raise InputError(f"the textbook model belongs to the method mip, not to {choice.name}")
     threads = default_threads() if threads is None else threads
-    threads = as_count(threads, "threads", least=1, most=1024)
-    if iterations is not None:
-        iterations = as_count(iterations, "iterations", least=0)
-    return time_limit, seed, threads, iterations
+    return as_limit(time_limit, "the time limit"), Options(
+        seed=as_count(seed, "the seed", least=0),
+        threads=as_count(threads, "threads", least=1, most=1024),
+        iterations=None if iterations is None else as_count(iterations, "iterations", least=0),
+        textbook=textbook,
+        work_limit=math.inf if work_limit is None else as_limit(work_limit, "the work limit"),
+    )
+
+
+def as_limit(value: float, what: str) -> float:
+    """Return a limit on time or work, which may be infinite."""
+    return value if value == math.inf else as_number(value, what, least=0)
 
 
 def _complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:

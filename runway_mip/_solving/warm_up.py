@@ -13,10 +13,11 @@ from runway_mip._arrays.problem import Problem
 from runway_mip._compiling.kernel_cache import can_keep_kernels
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip._solving.cores import usable_cores
-from runway_mip._solving.methods import METHODS
+from runway_mip._solving.methods import choose
 
 _LOG = logging.getLogger("runway_mip")
 
@@ -31,7 +32,7 @@ def warm_up(method: str) -> None:
             start = functools.partial(meanwhile.enter_context, _compiling_engines())
             meanwhile.enter_context(_on_first_compile(start))
         for heuristic in ("tabu", "anneal") if proves else (method,):
-            METHODS[heuristic](Search(_tiny_problem(), Options(iterations=10)))
+            choose(heuristic).run(Search(_tiny_problem(), Options(iterations=10)))
         if proves:
             # The second core began at the other end, so each finds the rest cached.
             warm_up_engines(backwards=True)
@@ -39,10 +40,10 @@ def warm_up(method: str) -> None:
 
 def warm_up_engines(*, backwards: bool = False) -> None:
     """Compile or load the engines of `exact`."""
-    from runway_mip._exact.rehearsal import REHEARSALS
+    from runway_mip._exact.precompilation import PRECOMPILERS
 
-    for rehearse in reversed(REHEARSALS) if backwards else REHEARSALS:
-        rehearse(_tiny_problem())
+    for precompile in reversed(PRECOMPILERS) if backwards else PRECOMPILERS:
+        precompile(_tiny_problem())
 
 
 def _tiny_problem() -> Problem:

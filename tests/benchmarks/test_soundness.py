@@ -57,7 +57,7 @@ def test_the_draws_hold_every_feature():
 
 
 def test_a_prover_that_hides_behind_its_heuristic_is_caught(tmp_path, monkeypatch, capsys):
-    def boast(search):
+    def boast(search, _):
         if search.options.heuristics:
             search.offer(tabu_search(search.problem, search.control(iterations=200), None))
         search.prove(search.cost)
@@ -68,7 +68,7 @@ def test_a_prover_that_hides_behind_its_heuristic_is_caught(tmp_path, monkeypatc
     (cache := tmp_path / "cache").write_text(json.dumps([fingerprint(example), *known]))
     trial.warm_up("exact")
     monkeypatch.setattr(command, "draw_instance", lambda seed: example)
-    monkeypatch.setitem(METHODS, "exact", boast)
+    monkeypatch.setitem(METHODS, "exact", METHODS["exact"]._replace(run=boast))
     options = ["--count=1", "--jobs=1", "--time-limit=60", f"--cache={cache}"]
     assert main(["soundness", *options, f"--failures={tmp_path}"]) == 1
     printed = capsys.readouterr().out

@@ -38,7 +38,7 @@ def test_a_bad_command_line_gets_one_line(cli, line, cause):
 
 
 def test_an_unexpected_error_has_its_own_exit_code(cli, monkeypatch):
-    monkeypatch.setitem(METHODS, "fifo", lambda search: 1 / 0)
+    monkeypatch.setitem(METHODS, "fifo", METHODS["fifo"]._replace(run=lambda *_: 1 / 0))
     run = cli("solve example10 --method fifo --json")
     assert (run.code, run.out) == (70, "")
     assert "ZeroDivisionError" in run.err

@@ -80,9 +80,10 @@ def test_the_solving_options_reach_solve(cli, monkeypatch):
     cli("solve example10 --output first.csv")
     cli(
         "solve example10 --method mip --time-limit 2.5 --seed 3 --threads 1 --iterations 4",
-        "--textbook --initial first.csv",
+        "--textbook --initial first.csv --work-limit 5",
     )
     options = {"seed": 3, "threads": 1, "iterations": 4, "textbook": True, "on_progress": None}
+    options["work_limit"] = 5
     assert calls[0][0] == ("exact", 60)
     assert calls[1] == (("mip", 2.5), {**options, "initial": read_schedule("first.csv")})
 

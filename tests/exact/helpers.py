@@ -7,9 +7,10 @@ import numpy as np
 
 from runway_mip import solve
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
+from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.driver import solve_exactly
-from runway_mip._exact.ground import Ground
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 
@@ -52,17 +53,17 @@ def dearer_plan(case, delay):
     return None
 
 
-def ground_below(problem, cost):
-    """Return the ground of a search that has to beat this cost, as if a schedule were known."""
+def block_below(problem, cost):
+    """Return the block of a search that has to beat this cost, as if a schedule were known."""
     search = Search(problem, Options(heuristics=False))
     search.cost = cost
-    return checked_ground(search)
+    return checked_block(search)
 
 
-def checked_ground(search):
-    ground = Ground(search)
-    ground.check_limits()
-    return ground
+def checked_block(search):
+    block = BlockState(search)
+    block.check_limits()
+    return block
 
 
 def ascend(engine, steps):

@@ -6,70 +6,66 @@ import numpy as np
 import pytest
 
 from runway_mip import Between, Flight, Instance, Layout, Runway
-from runway_mip._exact.bound.volume import Volume
-from runway_mip._exact.engines import ascending
-from runway_mip._exact.engines.ascending import ByCounts, ByFlights, ByKinds
-from runway_mip._exact.engines.sweeping import Sweeping
+from runway_mip._exact.engines import lagrangian
+from runway_mip._exact.engines.dp import DpEngine
+from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
+from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._reductions.windows import has_empty_window
 from runway_mip._solving.arrays import to_problem
-from tests.exact.helpers import UNLIMITED_WIDTH, ascend, ground_below
+from tests.exact.helpers import UNLIMITED_WIDTH, ascend, block_below
 from tests.solved_cases import feasible, small_cases, stored_cases
 
 RELAXATIONS = ["kinds", "flights", "counts"]
 
 
-def engine_of(relaxation, ground, multipliers):
+def engine_of(relaxation, block, multipliers):
     if relaxation == "counts":
-        engine = ByCounts(ground)
+        engine = ByCounts(block)
     else:
-        engine = (
-            ByKinds(ground)
-            if relaxation == "kinds"
-            else ByFlights(ByKinds(ground), ByCounts(ground))
-        )
+        engine = ByClasses(block) if relaxation == "kinds" else ByFlights(block)
     engine.volume = Volume(multipliers, 0.3)
     return engine
 
 
-def open_grounds(relaxation, third):
+def open_blocks(relaxation, third):
     """Yield one third of the cases, each with a cost to beat just above its optimum."""
     for case in feasible(small_cases() + stored_cases())[third::3]:
-        ground = ground_below(case.problem, case.optimum + 1e-3)
-        if not ground.search.is_closed and (relaxation != "counts" or case.problem.runways == 1):
-            yield case, ground
+        block = block_below(case.problem, case.optimum + 1e-3)
+        if not block.search.is_closed and (relaxation != "counts" or case.problem.runways == 1):
+            yield case, block
 
 
-def assert_keeps_the_optimum(case, ground):
+def assert_keeps_the_optimum(case, block):
     """Return whether a sweep, within the limits and with the completion, then proved it."""
-    search = ground.search
+    search = block.search
     assert case.allows(search.bound), case.seed
-    assert not has_empty_window(ground.narrowed), case.seed
-    if (sweeping := Sweeping(ground)).has_work:
-        sweeping.sweep(UNLIMITED_WIDTH)
+    assert not has_empty_window(block.narrowed), case.seed
+    if (dp := DpEngine(block)).has_work:
+        dp.sweep(UNLIMITED_WIDTH)
     assert case.allows(search.bound), case.seed
     return search.is_closed and case.is_optimum(search.cost)
 
 
-def width_of(ground):
-    return (ground.narrowed.latest - ground.narrowed.release).sum()
+def width_of(block):
+    return (block.narrowed.latest - block.narrowed.release).sum()
 
 
 @pytest.mark.parametrize(("cells_per_spacing", "third"), [(2, 0), (9, 1), (150, 2)])
 @pytest.mark.parametrize("relaxation", RELAXATIONS)
 def test_an_ascent_never_cuts_off_the_optimum(relaxation, cells_per_spacing, third, monkeypatch):
     for limit in ("COARSEST", "FINEST"):
-        monkeypatch.setattr(ascending, limit, cells_per_spacing)
+        monkeypatch.setattr(lagrangian, limit, cells_per_spacing)
     raised = narrowed = proven = 0
     shares = []
-    for case, ground in open_grounds(relaxation, third):
-        engine = engine_of(relaxation, ground, np.ones(case.problem.size))
-        lone, width = ground.search.bound, width_of(ground)
+    for case, block in open_blocks(relaxation, third):
+        engine = engine_of(relaxation, block, np.ones(case.problem.size))
+        lone, width = block.search.bound, width_of(block)
         for _ in range(2):
             ascend(engine, 15)
-        raised += ground.search.bound > lone + 1e-6
-        narrowed += width_of(ground) < width - 1e-6
-        shares.append((ground.search.bound + 1e-6) / (case.optimum + 1e-6))
-        proven += assert_keeps_the_optimum(case, ground)
+        raised += block.search.bound > lone + 1e-6
+        narrowed += width_of(block) < width - 1e-6
+        shares.append((block.search.bound + 1e-6) / (case.optimum + 1e-6))
+        proven += assert_keeps_the_optimum(case, block)
     assert min(raised, narrowed, proven) > (8 if relaxation == "counts" else 20)
     assert np.mean(shares) > 0.4
 
@@ -77,16 +73,16 @@ def test_an_ascent_never_cuts_off_the_optimum(relaxation, cells_per_spacing, thi
 @pytest.mark.parametrize("relaxation", RELAXATIONS)
 def test_any_multipliers_keep_the_optimum(relaxation):
     rng, used = np.random.default_rng(0), 0
-    for case, ground in open_grounds(relaxation, RELAXATIONS.index(relaxation)):
+    for case, block in open_blocks(relaxation, RELAXATIONS.index(relaxation)):
         scale = rng.choice([0.3, 1, 5]) * (1 + case.optimum) / case.problem.size
-        multipliers = ground.lone_costs + scale * rng.normal(1, 1, case.problem.size)
-        engine = engine_of(relaxation, ground, multipliers)
-        # The ground takes a completion only with the best bound, which these seldom give.
-        adopt = ground.adopt
-        ground.adopt = lambda tightened, _, adopt=adopt: adopt(tightened, np.inf)
-        before = ground.completion
+        multipliers = block.lone_costs + scale * rng.normal(1, 1, case.problem.size)
+        engine = engine_of(relaxation, block, multipliers)
+        # The block takes a completion only with the best bound, which these seldom give.
+        adopt = block.adopt
+        block.adopt = lambda tightened, _, adopt=adopt: adopt(tightened, np.inf)
+        before = block.completion
         ascend(engine, 0)
-        used += assert_keeps_the_optimum(case, ground) and ground.completion is not before
+        used += assert_keeps_the_optimum(case, block) and block.completion is not before
     assert used > (12 if relaxation == "counts" else 45)
 
 
@@ -98,12 +94,12 @@ def queue(classes, **fields):
 
 
 def bound_below(instance, optimum, relaxation):
-    ground = ground_below(to_problem(instance), optimum + 1)
-    engine = engine_of(relaxation, ground, np.ones(len(instance.flights)))
+    block = block_below(to_problem(instance), optimum + 1)
+    engine = engine_of(relaxation, block, np.ones(len(instance.flights)))
     for _ in range(3):
         ascend(engine, 100)
-    assert ground.search.bound <= optimum * (1 + 1e-9)
-    return ground.search.bound
+    assert block.search.bound <= optimum * (1 + 1e-9)
+    return block.search.bound
 
 
 @pytest.mark.parametrize("relaxation", ["kinds", "flights"])

@@ -6,7 +6,8 @@ import pytest
 
 from runway_mip import Flight, Instance, Precedence, Rules, read, solve
 from runway_mip._exact import conflict
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.solved_cases import solved_cases
@@ -78,7 +79,7 @@ def queue_with_a_clash(size, place):
 
 @pytest.mark.parametrize(("size", "place"), [(2, 1), (9, 1), (9, 4), (9, 8), (70, 61)])
 def test_bisection_finds_the_shortest_head_and_then_the_shortest_tail(size, place, monkeypatch):
-    monkeypatch.setattr(conflict, "_BRIEF_SECONDS", math.inf)
+    monkeypatch.setattr(conflict, "_BRIEF_WORK", math.inf)
     search = queue_with_a_clash(size, place)
     head = conflict._shortest_head(search, search.problem, np.arange(size))
     assert head.tolist() == list(range(place + 1))

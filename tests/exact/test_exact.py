@@ -9,7 +9,7 @@ import pytest
 from runway_mip import Precedence, Rules, read, solve
 from runway_mip._decomposition import blocks
 from runway_mip._decomposition.splitting import block_order
-from runway_mip._exact.engines import sweeping
+from runway_mip._exact.engines import dp
 from tests.brute_force import brute_force
 from tests.exact.helpers import as_shipped, assert_right, dearer_plan, unaided
 from tests.random_instances import random_instance, random_rules
@@ -45,8 +45,8 @@ def test_the_engines_and_the_merging_find_the_optimum_themselves(third, route, m
     if route == "from single flights":
         monkeypatch.setattr(blocks, "first_cuts", lambda problem, _: np.arange(problem.size + 1))
     if route == "on narrow sweeps":
-        monkeypatch.setattr(sweeping, "PLAIN_WIDTH", 0)
-        monkeypatch.setattr(sweeping, "FIRST_WIDTH", 1)
+        monkeypatch.setattr(dp, "PLAIN_WIDTH", 0)
+        monkeypatch.setattr(dp, "FIRST_WIDTH", 1)
     engines = Counter()
     for case in small_cases()[third::3]:
         result = unaided(case.instance)

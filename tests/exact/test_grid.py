@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._exact.bound.envelope import Runs, find_prices, new_prices
-from runway_mip._exact.bound.grid import NO_KIND, choose_axis, lay_grids
-from runway_mip._exact.ground import Ground
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.lagrangian.envelope import Runs, find_prices, new_prices
+from runway_mip._exact.lagrangian.grid import NO_KIND, choose_axis, lay_grids
 from tests.solved_cases import feasible_cases
 
 
@@ -14,10 +14,10 @@ from tests.solved_cases import feasible_cases
 def test_no_cell_costs_more_than_a_start_inside_it(width):
     rng, priced = np.random.default_rng(0), 0
     for case in feasible_cases():
-        ground = Ground(case.search())
-        narrowed, gaps = ground.narrowed, ground.gaps
-        axis = choose_axis(narrowed, gaps.to_entries, None, width)
-        (grid,), _ = lay_grids(narrowed, ground.pieces, gaps.entry, ground.lanes.lanes, axis)
+        block = BlockState(case.search())
+        narrowed, classes = block.narrowed, block.classes
+        axis = choose_axis(narrowed, classes.to_entries, None, width)
+        (grid,), _ = lay_grids(narrowed, block.pieces, classes.entry, block.streams.distinct, axis)
         runs, is_on_grid = grid.runs, grid.kinds.of_flight != NO_KIND
         for _ in range(10):
             start = rng.uniform(narrowed.release, np.maximum(narrowed.release, narrowed.latest))

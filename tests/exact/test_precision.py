@@ -10,8 +10,8 @@ import pytest
 
 from runway_mip import Flight, Instance, Slot, check, solve
 from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._exact.engines.modelling import Modelling
-from runway_mip._exact.precision import highest_rate, with_rates_up_to
+from runway_mip._exact.block.rate_cap import highest_rate, with_rates_up_to
+from runway_mip._exact.engines.mip import MipEngine
 from runway_mip._problem.instance import spacing
 from runway_mip._solving.arrays import to_plan, to_problem
 from tests.exact.helpers import unaided
@@ -107,7 +107,7 @@ def test_two_rates_that_are_lowered_to_one_give_no_false_proof(rates):
 
 def test_says_why_where_double_precision_cannot_prove_the_optimum(monkeypatch):
     # The model needs no lowered rates, and could end so small a proof.
-    monkeypatch.setattr(Modelling, "has_work", False)
+    monkeypatch.setattr(MipEngine, "has_work", False)
     result = unaided(one_must_be_late(1e-5, (1e12, 1e12)))
     assert (result.status, result.cost) == ("feasible", pytest.approx(1e7, rel=1e-3))
     assert result.bound < result.cost

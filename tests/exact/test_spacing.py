@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from runway_mip import Between, Flight, Instance, Layout, Runway
-from runway_mip._exact.gaps import find_gaps, neighbours_suffice
-from runway_mip._exact.overload import overloaded_flights
+from runway_mip._exact.block.overload import overloaded_flights
+from runway_mip._exact.block.spacing_classes import neighbours_suffice, spacing_classes
 from runway_mip._reductions.tick import common_tick
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
@@ -22,7 +22,7 @@ def test_overloaded_flights_have_no_schedule():
         instance = random_instance(seed, flights=5, runways=1 + seed % 2)
         hurried = [replace(f, deadline=f.release + f.duration + seed % 7) for f in instance.flights]
         problem = to_problem(replace(instance, flights=hurried))
-        flights = overloaded_flights(problem, find_gaps(problem).hold)
+        flights = overloaded_flights(problem, spacing_classes(problem).hold)
         if flights is not None:
             assert brute_force(replace(instance, flights=[hurried[i] for i in flights])) == math.inf
             found += 1
@@ -32,10 +32,10 @@ def test_overloaded_flights_have_no_schedule():
 def test_the_triangle_test_agrees_with_all_triples():
     answers = set()
     for case in solved_cases():
-        gaps = find_gaps(case.problem)
-        spacing = gaps.hold[:, None] + gaps.extra[np.ix_(gaps.trail, gaps.entry)]
+        classes = spacing_classes(case.problem)
+        spacing = classes.hold[:, None] + classes.extra[np.ix_(classes.trail, classes.entry)]
         holds = np.all(spacing[:, :, None] + spacing[None] >= spacing[:, None, :] - 1e-9)
-        assert neighbours_suffice(gaps) == holds, case.seed
+        assert neighbours_suffice(classes) == holds, case.seed
         answers.add(holds)
     assert answers == {True, False}
 

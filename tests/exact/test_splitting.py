@@ -1,4 +1,4 @@
-"""Fitting the schedules of blocks together, where not all runways are alike."""
+"""FeasibilityEngine the schedules of blocks together, where not all runways are alike."""
 
 from collections import Counter
 from dataclasses import replace

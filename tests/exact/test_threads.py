@@ -1,5 +1,7 @@
 """What `exact` does to the threads around it."""
 
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,36 +9,53 @@ import highspy
 import pytest
 
 from runway_mip import solve
-from runway_mip._exact import prover
-from runway_mip._exact.bound import transport
-from runway_mip._exact.engines import sweeping
+from runway_mip._exact.engines import dp, heuristics
+from runway_mip._exact.lagrangian import transportation
+from runway_mip._exact.portfolio import scheduler
 from tests.random_instances import busy_instance
 
 
-@pytest.mark.parametrize("failing", ["the second thread", "the caller's thread"])
-def test_an_error_in_an_engine_stops_the_other_thread_at_once(failing, monkeypatch):
-    caller, both_in_a_turn, was_stopped = threading.current_thread(), threading.Barrier(2), []
+@pytest.mark.parametrize("threads", [2, 4])
+def test_all_threads_work_at_once_and_an_error_stops_them_all(threads, monkeypatch):
+    all_in_a_turn, was_stopped = threading.Barrier(threads), []
 
-    def take_turn(account):
-        both_in_a_turn.wait(60)
-        if (threading.current_thread() is caller) == (failing == "the caller's thread"):
+    def take_turn(engine, work):
+        all_in_a_turn.wait(60)
+        if isinstance(engine, dp.DpEngine):
             raise ZeroDivisionError("in an engine")
-        pause, search = threading.Event(), account.engine.search
-        was_stopped.append(any(pause.wait(0.01) or search.should_stop() for _ in range(6000)))
+        while not engine.search.should_stop():
+            engine.search.budget.charge(0.01)
+        was_stopped.append(True)
 
-    monkeypatch.setattr(prover.Account, "take_turn", take_turn)
+    monkeypatch.setattr(scheduler, "_ALONE_UNTIL", -1)
+    for engine in (dp.DpEngine, heuristics.HeuristicEngine):
+        monkeypatch.setattr(engine, "take_turn", take_turn)
     with pytest.raises(ZeroDivisionError, match="in an engine"):
-        solve(busy_instance(1), threads=2, time_limit=1e6)
-    assert was_stopped == [True]
+        solve(busy_instance(1), "exact[without=blocks+lagrangian+branching]", 1e6, threads=threads)
+    assert len(was_stopped) == threads - 1
+
+
+def test_a_thread_that_outlives_the_main_one_can_solve():
+    code = """
+import threading, runway_mip
+def work():
+    threading.main_thread().join()
+    for method in ("exact[without=segments+branching]", "mip"):
+        print(runway_mip.solve(runway_mip.read("example10"), method).status)
+threading.Thread(target=work).start()
+"""
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert ran.stdout.split() == ["optimal", "optimal"], ran.stderr
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_callers_highs_still_runs_on_any_number_of_threads(threads, monkeypatch):
-    runs, run_highs = [], transport.run_highs
-    monkeypatch.setattr(transport, "run_highs", lambda highs: runs.append(run_highs(highs)))
+    runs, run_highs = [], transportation.run_highs
+    monkeypatch.setattr(
+        transportation, "run_highs", lambda highs: runs.append(0) or run_highs(highs)
+    )
     # With no sweep to end the proof first, the bound has to solve its transport problem.
-    monkeypatch.setattr(sweeping.Sweeping, "has_work", property(lambda _: bool(runs)))
-    monkeypatch.setattr(sweeping.Sweeping, "falls_short", False)
+    monkeypatch.setattr(dp.DpEngine, "has_work", property(lambda _: bool(runs)))
 
     def ours_and_then_theirs():
         solve(busy_instance(1), threads=1)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from runway_mip import Between, Flight, Instance, Layout, Precedence, Rules, Runway
-from runway_mip._exact.programme.together import has_sequence, listed_in_order
+from runway_mip._exact.dp.simultaneous import has_sequence, listed_in_order
 from runway_mip._solving.arrays import to_problem
 from tests.exact.helpers import unaided
 

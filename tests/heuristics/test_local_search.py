@@ -145,7 +145,7 @@ def test_flights_start_together_where_only_that_keeps_the_rules(search):
 @pytest.mark.parametrize("polls", [0, 30])
 def test_it_stops_when_told_and_reports_only_feasible_plans(search, polls):
     problem, asked, reports = busy_problem(), itertools.count(), []
-    control = Control(seconds_left=lambda: polls - next(asked), on_improvement=reports.append)
+    control = Control(is_solved=lambda: next(asked) >= polls, on_improvement=reports.append)
     plan = search(problem, control)
     assert next(asked) <= polls + 4
     assert reports
@@ -157,5 +157,5 @@ def test_it_stops_when_told_and_reports_only_feasible_plans(search, polls):
 def test_a_plan_that_costs_nothing_ends_the_search(search, count):
     flights = [Flight(str(i), (5 * i + 1, 5 * i + 1), duration=1) for i in range(count)]
     problem, asked = to_problem(Instance(flights)), itertools.count(1)
-    assert plan_cost(problem, search(problem, Control(seconds_left=lambda: next(asked)))) == 0
+    assert plan_cost(problem, search(problem, Control(is_solved=lambda: not next(asked)))) == 0
     assert next(asked) <= 2

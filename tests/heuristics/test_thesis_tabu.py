@@ -24,7 +24,7 @@ def test_a_flight_that_finishes_within_five_of_its_release_stays():
     assert thesis_tabu(queue_of_three(1), Control()).start.tolist() == [0, 1, 2]
 
 
-@pytest.mark.parametrize("control", [Control(iterations=0), Control(seconds_left=lambda: 0)])
+@pytest.mark.parametrize("control", [Control(iterations=0), Control(is_solved=lambda: True)])
 def test_without_a_move_it_is_fifo(control):
     problem = queue_of_three(2)
     assert np.array_equal(thesis_tabu(problem, control).start, fifo(problem).start)

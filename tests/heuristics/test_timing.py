@@ -15,6 +15,7 @@ from runway_mip._problem.layout import separation_between
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.timing import chain as chain_timing
+from runway_mip_heuristics.timing import fixed_order
 from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.draws import draws
 from tests.linear import minimise
@@ -170,8 +171,9 @@ def test_a_precedence_against_the_order_of_a_runway_has_no_times():
     assert in_file_order(Instance(flights, rules=Rules(precedences=[Precedence("b", "a")]))) is None
 
 
-def test_with_no_time_for_highs_the_starts_are_still_feasible():
+def test_with_no_time_for_highs_the_starts_are_still_feasible(monkeypatch):
     flights = [Flight(name, (20, 20), flight_class=name) for name in "abc"]
     table = {a: {b: 9 if a + b == "ac" else 1 for b in "abc"} for a in "abc"}
     instance = Instance(flights, separation=table)
-    assert is_feasible(to_problem(instance), in_file_order(instance, seconds=0))
+    monkeypatch.setattr(fixed_order, "_MOST_WORK", 0.0)
+    assert is_feasible(to_problem(instance), in_file_order(instance))

@@ -11,7 +11,8 @@ import runway_mip
 from runway_mip import Between, Flight, Instance, Layout, Runway
 from runway_mip._model import highs, method, proof
 from runway_mip._model.method import solve_mip, solve_model
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.shared_data import shared_file

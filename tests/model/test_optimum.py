@@ -12,7 +12,8 @@ from runway_mip import Flight, Instance, Precedence, Rules
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._model.formulation import formulate
 from runway_mip._model.method import solve_model
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force

@@ -17,7 +17,8 @@ from runway_mip._model.cuts import CUTS, forced_extra_costs
 from runway_mip._model.formulation import formulate
 from runway_mip._model.pairs import listed
 from runway_mip._model.warm_start import get_plan, set_plan
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.draws import draws

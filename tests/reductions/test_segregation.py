@@ -6,7 +6,8 @@ import pytest
 
 from runway_mip import Between, Flight, Instance, Layout, Runway, solve
 from runway_mip._arrays.evaluation import is_feasible
-from runway_mip._progress.search import Options, Search
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._reductions.segregation import segregate
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo

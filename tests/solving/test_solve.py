@@ -75,12 +75,12 @@ def test_unix_times_and_huge_deadlines_change_nothing(method, deadline):
     ],
 )
 def test_a_solver_is_not_taken_at_its_word(start, bound, status, reported, monkeypatch):
-    def boast(search):
+    def boast(search, _):
         search.plan, search.cost = Plan(np.zeros(1, dtype=int), np.array([start])), 0.0
         search.prove(bound)
 
     warm_up("fifo")
-    monkeypatch.setitem(METHODS, "fifo", boast)
+    monkeypatch.setitem(METHODS, "fifo", METHODS["fifo"]._replace(run=boast))
     result = solve(Instance([Flight("a", (0, 0))], late=[(0, 1)]), "fifo")
     assert (result.status, result.bound) == (status, reported)
 

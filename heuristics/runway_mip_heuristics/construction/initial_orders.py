@@ -10,33 +10,33 @@ from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Plan, Problem
 from runway_mip_heuristics.construction.fifo import serve_in_order
 
 
-def first_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Plan]]:
+def initial_orders(problem: Problem, plans: list[Plan]) -> Iterator[tuple[Ints, Plan]]:
     """Yield orders that keep the rules of order, each with a plan on allowed runways.
 
     They follow the given plans, the windows and the deadlines.
     """
     for plan in plans:
-        order = lawful_order(problem, leading_order(problem, plan))
+        order = admissible_order(problem, leading_order(problem, plan))
         if order is not None:
             is_allowed = problem.allowed[np.arange(problem.size), plan.runway].all()
             yield order, plan if is_allowed else serve_in_order(problem, order)
     due = np.clip(problem.opens, problem.release, np.maximum(problem.latest, problem.release))
     for key in (due, problem.latest):
-        order = lawful_order(problem, np.lexsort((problem.rank, key)))
+        order = admissible_order(problem, np.lexsort((problem.rank, key)))
         if order is not None:
             yield order, serve_in_order(problem, order)
 
 
-def lawful_order(problem: Problem, preferred: Ints) -> Ints | None:
+def admissible_order(problem: Problem, preferred: Ints) -> Ints | None:
     """Return an order that keeps the precedences and the shift limit, or None if none does.
 
     It is the preferred order if that will do. Otherwise flights wait for their precedences, and
     failing that each place goes to the flight whose last allowed place comes first.
     """
-    if _is_lawful(problem, preferred):
+    if _is_admissible(problem, preferred):
         return preferred
     order = _most_urgent_first(problem, np.argsort(preferred).tolist(), problem.size)
-    if _is_lawful(problem, order):
+    if _is_admissible(problem, order):
         return order
     # A flight is due at least one place before each flight that must follow it.
     due = problem.rank.tolist()
@@ -45,10 +45,10 @@ def lawful_order(problem: Problem, preferred: Ints) -> Ints | None:
         for before in arc_before[first_arc[flight] : first_arc[flight + 1]]:
             due[before] = min(due[before], due[flight] - 1)
     order = _most_urgent_first(problem, due, problem.max_shift)
-    return order if len(order) == problem.size and _is_lawful(problem, order) else None
+    return order if len(order) == problem.size and _is_admissible(problem, order) else None
 
 
-def _is_lawful(problem: Problem, order: Ints) -> bool:
+def _is_admissible(problem: Problem, order: Ints) -> bool:
     place = np.argsort(order)
     if np.any(place[problem.arc_before] > place[problem.arc_after]):
         return False

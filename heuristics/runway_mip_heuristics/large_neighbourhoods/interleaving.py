@@ -93,7 +93,7 @@ def new_labels(queues: Queues, spread: int) -> Labels:
 
 
 @kernel
-def merge(
+def interleave(
     problem: Problem, table: Timetable, queues: Queues, labels: Labels, first: int, most: int
 ) -> int:
     """Fill layers from the first until about `most` labels are made, and return the next layer.

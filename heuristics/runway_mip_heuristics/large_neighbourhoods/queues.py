@@ -1,4 +1,4 @@
-"""Deals the flights of a stretch into the few queues that a merge interleaves."""
+"""Deals the flights of a subsequence into the few queues that a merge interleaves."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from runway_mip._arrays.problem import RATE, Floats, Ints, Problem, cost_at, spa
 from runway_mip._compiling.decorators import kernel
 from runway_mip_heuristics.timing.timetable import Timetable
 
-# How many places past a stretch count towards the price of time in it.
+# How many places past a subsequence count towards the price of time in it.
 _FORESIGHT = 1024
 
 

@@ -1,6 +1,6 @@
 """Takes the cheaper of two timetables part by part.
 
-A search that ends dearer than it began has often found a better way through some of its stretch.
+A search that ends dearer than it began has often found a better way through some of its flights.
 Wherever both timetables have served the same flights, and each runway is free in time, one can
 go on as the other does.
 """
@@ -27,10 +27,10 @@ def keep_better(problem: Problem, table: Timetable, old: Records) -> bool:
     if len(changed) == 0:
         return False
     first, end = max(0, changed[0] - PULL_PLACES), min(len(old), changed[-1] + PULL_PLACES)
-    return splice(problem, table, fresh[first:end], Span(int(first), int(end)))
+    return recombine(problem, table, fresh[first:end], Span(int(first), int(end)))
 
 
-def splice(problem: Problem, table: Timetable, other: Records, span: Span) -> bool:
+def recombine(problem: Problem, table: Timetable, other: Records, span: Span) -> bool:
     """Adopt the better parts of other slots for the span, and return whether the day gains.
 
     Nothing changes unless they hold the same flights as the span.
@@ -58,15 +58,15 @@ def splice(problem: Problem, table: Timetable, other: Records, span: Span) -> bo
     switches = _best_switches(savings.tolist(), may_enter.tolist(), may_leave.tolist(), noise)
     if not switches:
         return False
-    spliced, name = own.copy(), np.arange(problem.runways)
+    combined, name = own.copy(), np.arange(problem.runways)
     for enter, leave in zip(switches[::2], switches[1::2], strict=True):
         part = slice(cuts[enter], cuts[leave])
         name[other_runway[enter]] = name[own_runway[enter]]
-        spliced[part] = other[part]
-        spliced["runway"][part] = name[other["runway"][part]]
+        combined[part] = other[part]
+        combined["runway"][part] = name[other["runway"][part]]
         name[own_runway[leave]] = name[other_runway[leave]]
-        spliced["runway"][part.stop :] = name[own["runway"][part.stop :]]
-    return _adopt(problem, table, spliced, span, name)
+        combined["runway"][part.stop :] = name[own["runway"][part.stop :]]
+    return _adopt(problem, table, combined, span, name)
 
 
 def _adopt(problem: Problem, table: Timetable, slots: Records, span: Span, name: Ints) -> bool:

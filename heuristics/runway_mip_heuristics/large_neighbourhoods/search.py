@@ -1,4 +1,4 @@
-"""Rounds over the day that merge the queues of each stretch, and reassign each kind's flights."""
+"""Rounds over the day that search each subsequence's large neighbourhoods in turn."""
 
 import itertools
 import sys
@@ -9,34 +9,39 @@ import numpy as np
 
 from runway_mip._arrays.problem import INDEPENDENT, Ints, Problem
 from runway_mip._problem.tolerances import TIE
+from runway_mip._work import rates
+from runway_mip._work.budget import Budget
 from runway_mip_heuristics.large_neighbourhoods.assignment import reassign
-from runway_mip_heuristics.large_neighbourhoods.interleaving import merge, new_labels
+from runway_mip_heuristics.large_neighbourhoods.interleaving import interleave, new_labels
 from runway_mip_heuristics.large_neighbourhoods.queues import deal, new_queues
 from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
-from runway_mip_heuristics.local_search.subsequences import longest_wait
+from runway_mip_heuristics.parameters import Part
 from runway_mip_heuristics.timing.delta_evaluation import PULL_PLACES, settle
-from runway_mip_heuristics.timing.timetable import Records, Span, Timetable, total_cost
+from runway_mip_heuristics.timing.timetable import (
+    Records,
+    Span,
+    Timetable,
+    longest_wait,
+    total_cost,
+)
 
 # The states of a layer, and the labels for each last turn, from the first rounds to the last.
 _EFFORTS = ((24, 3), (108, 6), (384, 8), (1536, 16))
-# A merge tries few early starts, so where those matter a wider band only takes time from the moves.
+# Interleaving tries few early starts, so where those matter a wider band only wastes time.
 _EFFORTS_WITH_EARLINESS = 2
 # A round that saves less than this share of the cost calls for more effort.
 _SLOW_PROGRESS = 0.01
 _NO_PROGRESS = 1e-4
-_WIDEST_STRETCH = 1024
+_WIDEST_SUBSEQUENCE = 1024
 _MOST_REASSIGNED = 96
-# Merges are a quick way to a good pattern, but always to the same one.
-_MERGED_SHARE = 0.3
+# Interleaving is a quick way to a good pattern, but always to the same one.
+_INTERLEAVED_SHARE = 0.3
 _MOST_READY_TIMES = 256
 _LABELS_PER_SLICE = 30_000
-# Work is counted in short moves, and not in seconds, so that a run can be repeated.
-_MOVES_PER_MERGE = 500
-_READY_TIMES_PER_MOVE = 24
 
 
 class _Round(NamedTuple):
-    """`memory` is how much of each flight's delay the order keeps before the merges; 1 for all."""
+    """`memory` is how much of each flight's delay the order keeps at first; 1 for all."""
 
     states: int
     spread: int
@@ -44,21 +49,17 @@ class _Round(NamedTuple):
     one_runway: bool = False
 
 
-class Regrouping:
-    """Improves a timetable a round at a time. Only a `shake` makes it worse.
-
-    Attributes
-    ----------
-    work
-        About how many short moves could have been tried in the time taken so far.
-    """
+class LargeNeighbourhoods:
+    """Improves a timetable a round at a time. Only a `perturb` makes it worse."""
 
     def __init__(
         self,
         problem: Problem,
         table: Timetable,
         generator: np.random.Generator,
+        budget: Budget,
         should_stop: Callable[[], bool],
+        without: tuple[Part, ...] = (),
     ) -> None:
         self._problem, self._table = problem, table
         self._generator, self._should_stop = generator, should_stop
@@ -69,37 +70,37 @@ class Regrouping:
         self._rounds = self._plan_rounds()
         self._round = self._next_round()
         self._has_gained = False
-        self.work = 0.0
+        self._budget = budget
+        self._interleaves, self._assigns = "interleave" not in without, "assign" not in without
+        self.has_any = self._interleaves or self._assigns
 
-    def go_on(self, work: float) -> Iterator[None]:
-        """Regroup to the end of the round, or for about so much work. Yield after each gain."""
-        until = self.work + work
+    def go_on(self, work: float) -> Iterator[bool]:
+        """Search to the end of the round, or for about so much work; say if each step gained."""
+        until = self._budget.spent + work
         for has_gained in self._round:
-            if has_gained:
-                yield
-            if self.work >= until:
+            yield has_gained
+            if self._budget.spent >= until:
                 return
         self._round = self._next_round()
 
-    def shake(self, span: Span) -> Records:
+    def perturb(self, span: Span) -> Records:
         """Forget the span's order and runways, and return the day's slots from before."""
-        kept, work = self._table.current.copy(), self.work
+        kept = self._table.current.copy()
         self._reorder(span, 0.0, deals_runways=True)
-        if self._generator.random() < _MERGED_SHARE:
-            self._regroup(span, _Round(*_EFFORTS[0]))
-        self.work = work
+        if self._generator.random() < _INTERLEAVED_SHARE:
+            self._improve(span, _Round(*_EFFORTS[0]))
         return kept
 
     def _next_round(self) -> Iterator[bool]:
-        """Go over the day once, and say of each stretch whether it gained."""
+        """Go over the day once, and say of each subsequence whether it gained."""
         table, how = self._table, next(self._rounds)
         first, end, saved = 0, 0, 0.0
         while end < len(table.place) and not self._should_stop():
-            width = 8 * (8 + longest_wait(table, first, _WIDEST_STRETCH))
-            width = int(min(width, _WIDEST_STRETCH) * self._generator.uniform(1.0, 1.3))
+            width = 8 * (8 + longest_wait(table, first, _WIDEST_SUBSEQUENCE))
+            width = int(min(width, _WIDEST_SUBSEQUENCE) * self._generator.uniform(1.0, 1.3))
             end = min(len(table.place), first + width)
             span, cost = Span(max(0, end - width), end), total_cost(table.current)
-            improve = self._regroup if how.memory == 1 else self._start_afresh
+            improve = self._improve if how.memory == 1 else self._start_afresh
             has_gained = table.current["cost"][span.first : end].any() and improve(span, how)
             saved += 1 - total_cost(table.current) / cost if has_gained else 0.0
             yield bool(has_gained)
@@ -124,19 +125,19 @@ class Regrouping:
                 yield how._replace(memory=memory)
 
     def _start_afresh(self, span: Span, how: _Round) -> bool:
-        """Regroup from nearer the order in which the flights want to go, and keep it if better.
+        """Search from nearer the order in which the flights want to go, and keep it if better.
 
-        Merges cannot bring back a cheap flight that was put behind later ones of its own kind.
+        Interleaving cannot bring back a cheap flight that is behind later ones of its own kind.
         """
         table, kept = self._table, self._table.current.copy()
         target, slots = total_cost(kept), kept[span.first : span.end]
         self._reorder(span, how.memory)
         if self._problem.runways > 1:
             # The old runways suit the new order so badly that the prices of time would mislead.
-            self._merge(span, np.arange(self._problem.runways), _Round(*_EFFORTS[0]))
+            self._interleave(span, np.arange(self._problem.runways), _Round(*_EFFORTS[0]))
             self._settle(span, 0.0)
         cost = total_cost(table.current)
-        while self._regroup(span, how):
+        while self._improve(span, how):
             before, cost = cost, total_cost(table.current)
             # Gains fall off quickly, so one that is small beside the way to go is the last.
             if before - cost < max((cost - target) / 2, _NO_PROGRESS * total_cost(slots)):
@@ -157,8 +158,8 @@ class Regrouping:
         table.place[slots["flight"]] = np.arange(span.first, span.end)
         self._settle(span, sys.float_info.max)
 
-    def _regroup(self, span: Span, how: _Round) -> bool:
-        """Merge and reassign once, and return whether that gains."""
+    def _improve(self, span: Span, how: _Round) -> bool:
+        """Interleave and reassign once, and return whether that gains."""
         problem, table = self._problem, self._table
         noise = TIE * total_cost(table.current[span.first : span.end])
         cost = total_cost(table.current)
@@ -166,28 +167,33 @@ class Regrouping:
             how.one_runway and not problem.has_order_rules and (problem.link == INDEPENDENT).all()
         )
         for runways in np.split(np.arange(problem.runways), problem.runways if alone else 1):
-            self._merge(span, runways, how)
+            self._interleave(span, runways, how)
             self._settle(span, noise)
-        if not self._should_stop():
+        if self._assigns and not self._should_stop():
             self._reassign(span)
             self._settle(span, noise)
         return total_cost(table.current) < cost - noise
 
-    def _merge(self, span: Span, runways: Ints, how: _Round) -> None:
+    def _interleave(self, span: Span, runways: Ints, how: _Round) -> None:
         problem, table, generator = self._problem, self._table, self._generator
         runway = table.current["runway"][span.first : span.end]
         places = span.first + np.flatnonzero((runway >= runways[0]) & (runway <= runways[-1]))
         ready_times = problem.runways * len(problem.separation)
-        self.work += _MOVES_PER_MERGE + 2 * len(places)
-        if len(places) == 0 or ready_times > _MOST_READY_TIMES:
+        if not self._interleaves or len(places) == 0 or ready_times > _MOST_READY_TIMES:
             return
         states = max(3, how.states // len(runways))
         queue = deal(problem, table.current["flight"][places], states, generator)
         queues = new_queues(problem, table, places, runways, queue, states)
         labels, layer = new_labels(queues, how.spread), 0
         while layer < len(places) and not self._should_stop():
-            layer = merge(problem, table, queues, labels, layer, _LABELS_PER_SLICE)
-        self.work += labels.made.sum() * (4 + ready_times) / _READY_TIMES_PER_MOVE
+            first, layer = (
+                layer,
+                interleave(problem, table, queues, labels, layer, _LABELS_PER_SLICE),
+            )
+            self._budget.charge(
+                rates.READY_TIME * labels.made[first:layer].sum() * (4 + ready_times)
+            )
+        self._budget.charge(100 * rates.CALL + 50 * rates.ENTRY * len(places))
 
     def _reassign(self, span: Span) -> None:
         flights = self._table.current["flight"][span.first : span.end]
@@ -199,7 +205,9 @@ class Regrouping:
         if len(places) > 0:
             ends = 1 + np.flatnonzero(is_last)
             reassign(self._problem, self._table, span.first + places, ends)
-            self.work += (np.diff(ends, prepend=0) ** 2).sum() / 16
+            self._budget.charge(
+                30 * rates.CALL + 2 * rates.ENTRY * (np.diff(ends, prepend=0) ** 2).sum()
+            )
 
     def _settle(self, span: Span, limit: float) -> None:
         settle(self._problem, self._table, Span(max(0, span.first - PULL_PLACES), span.end), limit)

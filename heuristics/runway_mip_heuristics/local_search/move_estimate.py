@@ -13,7 +13,7 @@ from runway_mip_heuristics.timing.timetable import Span, Timetable
 
 
 @inlined
-def glance(
+def estimate_change(
     problem: Problem, table: Timetable, moved: Span, end: int, limit: float, is_diverted: bool
 ) -> float:
     """Return the trial's likely change of cost, or enough of it to pass `limit`.
@@ -41,6 +41,7 @@ def glance(
             elif leader["runway"] == runway or ahead < moved.first:
                 break
         slot["slack"] = start
+        table.steps[0] += 2 + problem.runways
         differs |= abs(start - old_start) > ROUNDING
         if place < moved.end or start != old_start:
             change += cost_at(problem, flight, start) - slot["cost"]

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -10,24 +9,27 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Ints, Plan, Problem
+from runway_mip._work import rates
 from runway_mip_heuristics.construction.fifo import fifo
-from runway_mip_heuristics.construction.initial_orders import first_orders
+from runway_mip_heuristics.construction.initial_orders import initial_orders
 from runway_mip_heuristics.control import Control
 from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
-from runway_mip_heuristics.large_neighbourhoods.search import Regrouping
+from runway_mip_heuristics.large_neighbourhoods.search import LargeNeighbourhoods
 from runway_mip_heuristics.local_search.subsequences import (
-    Stretch,
+    Subsequence,
     cover_the_day,
     keep_best,
-    open_stretch,
+    open_subsequence,
     sample_the_peaks,
 )
+from runway_mip_heuristics.parameters import Part
 from runway_mip_heuristics.timing.delta_evaluation import settle
 from runway_mip_heuristics.timing.fixed_order import time_order
 from runway_mip_heuristics.timing.timetable import (
     Span,
     Timetable,
     as_plan,
+    is_overdue,
     new_timetable,
     total_cost,
 )
@@ -38,16 +40,15 @@ _FIRST_MOVES_PER_FLIGHT = 16
 _SLOW_PROGRESS = 0.01
 _LATER_GROWTH = 1.05
 _MOST_NARROW_MOVES_PER_FLIGHT = 32
-# Moves and merges each get this share of the work, and the rest goes to whichever gains faster.
+# Small and large neighbourhoods each get this share of the work, and the rest goes to whichever
+# gains faster.
 _LEAST_SHARE = 0.1
-# A thorough round of merges over a long day is cut into turns of this much work.
-_MERGES_PER_FLIGHT = 150
-# Moves that reach so many places further take as long again as the shortest.
-_PLACES_PER_MOVE = 12
-_SLICE_SECONDS = 0.02
-_MOST_MOVES_PER_SLICE = 30_000
-# The least and the most time that HiGHS gets for the final starts, if they need it.
-_TIMING_SECONDS = (0.25, 5.0)
+# A thorough round of large neighbourhoods over a long day is cut into turns of this much work.
+_LARGE_WORK_PER_FLIGHT = 5e-5
+# Between two looks at the budget: a few thousandths of a second.
+_MOVES_PER_SLICE = 4000
+# A report reads the whole day, so a long one waits for a subsequence for each so many flights.
+_FLIGHTS_PER_REPORT = 2000
 
 
 @dataclass
@@ -71,82 +72,89 @@ class _Record:
 
 
 class LocalSearch:
-    """One run. A method loops over `stretches`, calls `run` on each, and ends with `finish`."""
+    """One run. A method loops over `subsequences`, calls `run` on each, and ends with `finish`."""
 
-    def __init__(self, problem: Problem, control: Control, initial: Plan | None) -> None:
-        self._problem = problem
-        self._control = control
+    def __init__(
+        self,
+        problem: Problem,
+        control: Control,
+        initial: Plan | None,
+        without: tuple[Part, ...] = (),
+    ) -> None:
+        self._problem, self._control, self._without = problem, control, without
         self._given = [fifo(problem)] if initial is None else [initial, fifo(problem)]
         self._table = _first_timetable(problem, self._given)
+        control.budget.charge(300 * rates.CALL + 200 * rates.ENTRY * problem.size)
         self._generator = np.random.default_rng(control.seed)
         self._iterations_left = math.inf if control.iterations is None else control.iterations
-        self._moves_per_slice = 256
-        self._next_report = 0.0
+        # The subsequences searched since a gain that is yet to be reported, if there is one.
+        self._unreported: int | None = None
 
-    def stretches(
-        self, ample: int, shaken_share: float = 0.0
-    ) -> Iterator[tuple[Timetable, Stretch, int]]:
-        """Yield each stretch to search, with the number of moves to try in it.
+    def subsequences(
+        self, ample: int, restart_share: float = 0.0
+    ) -> Iterator[tuple[Timetable, Subsequence, int]]:
+        """Yield each subsequence to search, with the number of moves to try in it.
 
-        From `ample` moves for each flight on, splicing many searches finds more than one long
+        From `ample` moves for each flight on, recombining many searches finds more than one long
         search does. So large a share of those begin afresh.
         """
-        problem, table = self._problem, self._table
+        problem, table, budget = self._problem, self._table, self._control.budget
         if table is None:
             return
         self._report(table)
-        regrouping = Regrouping(problem, table, self._generator, self._should_stop)
-        by_merges, by_moves = _Record(), _Record()
+        generator, without = self._generator, self._without
+        restart_share *= "restart" not in without
+        recombines = "recombine" not in without
+        large = LargeNeighbourhoods(problem, table, generator, budget, self._should_stop, without)
+        by_large, by_moves = _Record(), _Record()
         breadths = itertools.cycle(_BREADTHS)
         moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
         while (cost := total_cost(table.current)) > 0 and not self._should_stop():
-            if by_merges.is_due(by_moves):
-                for _ in regrouping.go_on(_MERGES_PER_FLIGHT * problem.size):
-                    fruitless = 0
-                    self._report(table)
-                by_merges.note(cost, total_cost(table.current), regrouping.work - by_merges.work)
+            began = budget.spent
+            if large.has_any and by_large.is_due(by_moves):
+                for has_gained in large.go_on(_LARGE_WORK_PER_FLIGHT * problem.size):
+                    fruitless *= not has_gained
+                    self._note(table, has_gained)
+                by_large.note(cost, total_cost(table.current), budget.spent - began)
                 continue
-            work, breadth = 0, next(breadths)
-            # A narrow stretch has few ways to go, and is soon searched out.
+            breadth = next(breadths)
+            # A narrow subsequence has few ways to go, and is soon searched out.
             each = min(moves_per_flight, breadth**2 * _MOST_NARROW_MOVES_PER_FLIGHT)
             is_ample = moves_per_flight >= ample and breadth == _BREADTHS[-1]
-            spans = cover_the_day(problem, table, breadth, self._generator)
+            spans = cover_the_day(problem, table, breadth, generator)
             if is_ample:
-                spans = itertools.chain(sample_the_peaks(problem, table, self._generator), spans)
+                spans = itertools.chain(sample_the_peaks(problem, table, generator), spans)
             for span, farthest in spans:
                 if self._should_stop() or fruitless > _patience(problem.size):
                     return
-                is_shaken = is_ample and self._generator.random() < shaken_share
-                unshaken = regrouping.shake(span) if is_shaken else None
-                stretch = open_stretch(problem, table, span, farthest, self._generator)
+                restarts = is_ample and generator.random() < restart_share
+                before_restart = large.perturb(span) if restarts else None
+                subsequence = open_subsequence(problem, table, span, farthest, generator, without)
                 moves = each * (span.end - span.first)
-                yield table, stretch, moves
-                work += moves * (2 + stretch.farthest // _PLACES_PER_MOVE)
-                fruitless += moves
-                has_gained = keep_best(problem, table, stretch)
-                if has_gained if unshaken is None else keep_better(problem, table, unshaken):
-                    fruitless = 0
-                    self._report(table)
-            by_moves.note(cost, total_cost(table.current), work)
+                yield table, subsequence, moves
+                has_gained = keep_best(problem, table, subsequence, recombines=recombines)
+                if before_restart is not None:
+                    has_gained = keep_better(problem, table, before_restart)
+                budget.charge(150 * rates.CALL)
+                fruitless = 0 if has_gained else fruitless + moves
+                self._note(table, has_gained)
+            by_moves.note(cost, total_cost(table.current), budget.spent - began)
             if total_cost(table.current) > cost * (1 - _SLOW_PROGRESS):
                 growth = 2 if moves_per_flight < ample else _LATER_GROWTH
                 moves_per_flight = int(moves_per_flight * growth)
 
     def run(self, iterate: Callable[[int, int], int], iterations: int, moves_each: int = 1) -> None:
-        """Make up to so many iterations, in slices that are brief enough to heed the clock.
+        """Make up to so many iterations, in slices that are brief enough to heed the budget.
 
         `iterate(first, end)` makes that range of them, and returns `end` or where it chose to stop.
         """
         done, iterations = 0, self.affordable(iterations)
         while done < iterations and not self._should_stop():
-            end = min(iterations, done + 1 + self._moves_per_slice // moves_each)
-            began = time.perf_counter()
+            end = min(iterations, done + 1 + _MOVES_PER_SLICE // moves_each)
             reached = iterate(done, end)
             self._iterations_left -= reached - done
             if reached < end:
                 return
-            pace = (end - done) * moves_each / (time.perf_counter() - began + 1e-6)
-            self._moves_per_slice = min(int(pace * _SLICE_SECONDS), _MOST_MOVES_PER_SLICE)
             done = end
 
     def affordable(self, iterations: int) -> int:
@@ -172,41 +180,44 @@ class LocalSearch:
                 problem,
                 np.argsort(problem.rank),
                 problem.rank % problem.runways,
-                self._timing_seconds(),
+                self._control.budget,
             )
             return dealt or given
         return self._retimed(given, leading_order(problem, given))
 
-    def _timing_seconds(self) -> float:
-        return float(np.clip(self._control.seconds_left(), *_TIMING_SECONDS))
-
     def _retimed(self, plan: Plan, order: Ints) -> Plan:
-        timed = time_order(self._problem, order, plan.runway, self._timing_seconds())
+        timed = time_order(self._problem, order, plan.runway, self._control.budget)
         return plan if timed is None else min(timed, plan, key=self._merit)
 
     def _merit(self, plan: Plan) -> float:
         return plan_cost(self._problem, plan) if is_feasible(self._problem, plan) else math.inf
 
     def _should_stop(self) -> bool:
-        return self._iterations_left <= 0 or self._control.seconds_left() <= 0
+        if self._table is not None:
+            self._control.budget.charge(5 * rates.CALL + rates.PLACE * self._table.steps.item())
+            self._table.steps[0] = 0
+        return self._iterations_left <= 0 or self._control.should_stop()
+
+    def _note(self, table: Timetable, has_gained: bool) -> None:
+        """Count a subsequence that has been searched, and report any gain that is due."""
+        if has_gained or self._unreported is not None:
+            self._unreported = (self._unreported or 0) + 1
+            if self._unreported > self._problem.size // _FLIGHTS_PER_REPORT:
+                self._report(table)
 
     def _report(self, table: Timetable) -> None:
-        began = time.perf_counter()
-        if began >= self._next_report:
-            plan = as_plan(table)
-            if is_feasible(self._problem, plan):
-                self._control.on_improvement(plan)
-            # Reports take a twentieth of the time, unless that would hold one back past a second.
-            self._next_report = began + min(20 * (time.perf_counter() - began), 1.0)
+        self._unreported = None
+        if not is_overdue(self._problem, table.current):
+            self._control.on_improvement(as_plan(table))
 
 
 def _first_timetable(problem: Problem, plans: list[Plan]) -> Timetable | None:
-    """Return the cheapest start, or None if there is nothing to order or no lawful order."""
+    """Return the cheapest start, or None if there is nothing to order or no admissible order."""
     if problem.size < 2 and not (problem.size and problem.has_layout):
         return None
     if not problem.allowed.any(axis=1).all():
         return None
-    tables = [new_timetable(problem, *start) for start in first_orders(problem, plans)]
+    tables = [new_timetable(problem, *start) for start in initial_orders(problem, plans)]
     for table in tables:
         settle(problem, table, Span(0, problem.size), math.inf)
     return min(tables, key=lambda table: total_cost(table.current), default=None)

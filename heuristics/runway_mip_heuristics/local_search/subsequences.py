@@ -1,7 +1,7 @@
 """The parts of the order that a search works on, one at a time.
 
 Distant flights hardly affect each other, and a search that wanders everywhere at once is never at
-its best everywhere at once. So the best that it finds is kept stretch by stretch.
+its best everywhere at once. So the best that it finds is kept subsequence by subsequence.
 """
 
 from collections.abc import Iterator
@@ -13,32 +13,34 @@ from numpy.typing import NDArray
 from runway_mip._arrays.problem import BEGINS, NO_SHIFT_LIMIT, RATE, Floats, Problem
 from runway_mip._compiling.decorators import step
 from runway_mip._problem.tolerances import TIE
-from runway_mip_heuristics.large_neighbourhoods.recombination import splice
+from runway_mip_heuristics.large_neighbourhoods.recombination import recombine
+from runway_mip_heuristics.parameters import Part
 from runway_mip_heuristics.timing.delta_evaluation import settle
 from runway_mip_heuristics.timing.timetable import (
     Records,
     Span,
     Timetable,
     accept,
+    longest_wait,
     restore,
     total_cost,
 )
 
-# The places on each side of a stretch whose starts follow its moves.
+# The places on each side of a subsequence whose starts follow its moves.
 _MARGIN = 48
 _LONGEST_WAIT = 128
 # So few flights are quickly timed, and each move may be the one that is needed.
 _FEW_FLIGHTS = 24
 # In units of what it costs a usual flight to lose one place. It is drawn on a logarithmic scale,
 # since a fixed one would shut out some good moves for ever.
-_LEAST_LEEWAY, _MOST_LEEWAY = 0.35, 1.0
-# The cost is summed over so many places to find its peaks, and a stretch there spans a busy period.
+_LEAST_ERROR, _MOST_ERROR = 0.35, 1.0
+# The cost is summed over so many places to find its peaks, where a search spans a busy period.
 _PEAK_PLACES = 24
 _PEAK_BREADTH = 1.8
 _PEAK_VISITS = 6
 
 
-class Stretch(NamedTuple):
+class Subsequence(NamedTuple):
     """A part of the order, and the state of the search in it.
 
     Attributes
@@ -56,7 +58,9 @@ class Stretch(NamedTuple):
     rate
         What a unit of time costs a usual flight here.
     leeway
-        How far a glance at a move may overstate its cost; infinite if moves get no glance.
+        How far a move's estimate may overstate its cost; infinite if moves get no estimate.
+    swaps, or_opts, crosses
+        Which moves besides insertion are drawn.
     random
         The state of the random numbers, which is the search's own so that threads share none.
     """
@@ -69,7 +73,10 @@ class Stretch(NamedTuple):
     excess: Floats
     noise: float
     rate: float
-    leeway: float
+    estimate_error: float
+    swaps: bool
+    or_opts: bool
+    crosses: bool
     random: NDArray[np.uint64]
 
 
@@ -114,62 +121,70 @@ def _width(breadth: float, farthest: int, generator: np.random.Generator) -> int
     return int(breadth * (8 + farthest) * generator.uniform(0.7, 1.3))
 
 
-def keep_best(problem: Problem, table: Timetable, stretch: Stretch) -> bool:
-    """Carry the stretch's best through the rest of the day, and return whether the day gains.
+def keep_best(
+    problem: Problem, table: Timetable, subsequence: Subsequence, *, recombines: bool = True
+) -> bool:
+    """Carry the subsequence's best through the rest of the day, and return whether the day gains.
 
     The best is made up part by part, from where the search began, was cheapest and ended.
     """
-    last = table.current[stretch.scope.first : stretch.scope.end].copy()
-    has_gained = _carry_through(problem, table, stretch)
-    for other in (last, stretch.original) if has_gained else (last,):
-        has_gained |= splice(problem, table, other, stretch.scope)
+    last = table.current[subsequence.scope.first : subsequence.scope.end].copy()
+    has_gained = _carry_through(problem, table, subsequence)
+    others = (last, subsequence.original) if has_gained else (last,)
+    for other in others if recombines else ():
+        has_gained |= recombine(problem, table, other, subsequence.scope)
     return has_gained
 
 
-def _carry_through(problem: Problem, table: Timetable, stretch: Stretch) -> bool:
-    """Adopt the stretch's cheapest slots, or its original ones if the day would lose."""
-    restore(table, stretch.best, stretch.scope)
-    onwards = Span(stretch.scope.first, min(problem.size, stretch.scope.end + 1))
-    gain = total_cost(stretch.original) - total_cost(stretch.best)
-    if settle(problem, table, onwards, gain - stretch.noise):
+def _carry_through(problem: Problem, table: Timetable, subsequence: Subsequence) -> bool:
+    """Adopt the subsequence's cheapest slots, or its original ones if the day would lose."""
+    restore(table, subsequence.best, subsequence.scope)
+    onwards = Span(subsequence.scope.first, min(problem.size, subsequence.scope.end + 1))
+    gain = total_cost(subsequence.original) - total_cost(subsequence.best)
+    if settle(problem, table, onwards, gain - subsequence.noise):
         return True
     # An order of equal cost is kept too, since the next search may get further from there.
-    if not settle(problem, table, onwards, gain + stretch.noise):
-        restore(table, stretch.original, stretch.scope)
+    if not settle(problem, table, onwards, gain + subsequence.noise):
+        restore(table, subsequence.original, subsequence.scope)
     return False
 
 
 @step
-def keep_move(table: Timetable, stretch: Stretch, change: float, changed: Span) -> None:
-    """Accept the trial, and remember it if it is as cheap as the stretch has been."""
-    accept(table, changed, stretch.scope.end)
-    stretch.excess[0] += change
-    if stretch.excess[0] <= stretch.noise:
-        stretch.excess[0] = max(stretch.excess[0], 0.0)
-        for index in range(len(stretch.best)):
-            stretch.best[index] = table.current[stretch.scope.first + index]
+def keep_move(table: Timetable, subsequence: Subsequence, change: float, changed: Span) -> None:
+    """Accept the trial, and remember it if it is as cheap as the subsequence has been."""
+    accept(table, changed, subsequence.scope.end)
+    subsequence.excess[0] += change
+    if subsequence.excess[0] <= subsequence.noise:
+        subsequence.excess[0] = max(subsequence.excess[0], 0.0)
+        for index in range(len(subsequence.best)):
+            subsequence.best[index] = table.current[subsequence.scope.first + index]
 
 
 @step
-def uniform(stretch: Stretch) -> float:
+def uniform(subsequence: Subsequence) -> float:
     """Return a random number from 0 up to 1, by the SplitMix64 generator."""
-    stretch.random[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = stretch.random[0]
+    subsequence.random[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = subsequence.random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(bits >> np.uint64(11)) / 2.0**53
 
 
-def open_stretch(
-    problem: Problem, table: Timetable, movable: Span, farthest: int, generator: np.random.Generator
-) -> Stretch:
+def open_subsequence(
+    problem: Problem,
+    table: Timetable,
+    movable: Span,
+    farthest: int,
+    generator: np.random.Generator,
+    without: tuple[Part, ...] = (),
+) -> Subsequence:
     """Return the state of a search that begins there."""
     scope = Span(max(0, movable.first - _MARGIN), min(len(table.place), movable.end + _MARGIN))
     slots = table.current[scope.first : scope.end]
     rate = _usual_rate(problem, table.current[movable.first : movable.end])
-    glances = table.has_earliness and problem.size > _FEW_FLIGHTS
-    leeway = _LEAST_LEEWAY * (_MOST_LEEWAY / _LEAST_LEEWAY) ** generator.random()
-    return Stretch(
+    is_estimated = table.has_earliness and problem.size > _FEW_FLIGHTS and "estimate" not in without
+    estimate_error = _LEAST_ERROR * (_MOST_ERROR / _LEAST_ERROR) ** generator.random()
+    return Subsequence(
         movable=movable,
         scope=scope,
         farthest=min(farthest, movable.end - movable.first),
@@ -178,17 +193,12 @@ def open_stretch(
         excess=np.zeros(1),
         noise=TIE * total_cost(slots),
         rate=rate,
-        leeway=leeway * rate * table.typical if glances else np.inf,
+        estimate_error=estimate_error * rate * table.typical if is_estimated else np.inf,
+        swaps="swap" not in without,
+        or_opts="or-opt" not in without,
+        crosses="cross" not in without,
         random=generator.integers(2**64, size=1, dtype=np.uint64),
     )
-
-
-def longest_wait(table: Timetable, first: int, most: int) -> int:
-    """Return the most places that a flight near the first is behind its wish, up to `most`."""
-    nearby = table.current[max(0, first - most) : first + 3 * most // 4]
-    wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
-    waits = (np.arange(len(nearby)) - wanted_place)[min(first, most) :]
-    return int(np.clip(waits.max(), 0, most))
 
 
 def _usual_rate(problem: Problem, slots: Records) -> float:

@@ -10,13 +10,13 @@ import numpy as np
 from runway_mip._arrays.evaluation import is_feasible, plan_cost, start_order
 from runway_mip._arrays.problem import Ints, Plan, Problem
 from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._work import rates
 from runway_mip_heuristics.construction.fifo import serve_in_order
 from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.parameters import ThesisTabuParameters
 
-# The thesis's three fives. The first is in minutes there, and in the instance's unit here.
+# The thesis's, in minutes there and in the instance's unit here.
 _LEAST_TIME_SINCE_RELEASE = 5.0
-_TENURE = 5
-_PATIENCE = 5
 
 # A flight with its new predecessor and successor, which are -1 at the ends of the order.
 _Move = tuple[int, int, int]
@@ -30,13 +30,18 @@ class _Solution(NamedTuple):
     merit: tuple[bool, float]
 
 
-def thesis_tabu(problem: Problem, control: Control, initial: Plan | None = None) -> Plan:
+def thesis_tabu(
+    problem: Problem,
+    control: Control,
+    initial: Plan | None = None,
+    parameters: ThesisTabuParameters = ThesisTabuParameters(),
+) -> Plan:
     """Return the best plan found. Every order is timed as FIFO times the queue."""
     if initial is None:
         current = best = _served(problem, np.argsort(problem.rank))
     else:
         current = best = _judged(problem, start_order(problem, initial.start), initial)
-    tabu: deque[_Move] = deque(maxlen=_TENURE)
+    tabu: deque[_Move] = deque(maxlen=parameters.tenure)
     fruitless = 0
     for _ in itertools.count() if control.iterations is None else range(control.iterations):
         chosen = _choose_move(problem, control, current, best, tabu)
@@ -50,7 +55,7 @@ def thesis_tabu(problem: Problem, control: Control, initial: Plan | None = None)
             breaks_a_rule, _ = best.merit
             if not breaks_a_rule:
                 control.on_improvement(best.plan)
-        if fruitless == _PATIENCE:
+        if fruitless == parameters.patience:
             break
     return best.plan
 
@@ -60,8 +65,9 @@ def _choose_move(
 ) -> tuple[_Move, _Solution] | None:
     """Return the best allowed move of the most delayed flight that has one."""
     for flight in _most_delayed_first(problem, current.plan):
-        if control.seconds_left() <= 0:
+        if control.should_stop():
             break
+        control.budget.charge(100 * rates.CALL + 30 * rates.ENTRY * problem.size)
         allowed = [
             (move, solution)
             for move, solution in _moves_to_window(problem, current, flight)

@@ -1,9 +1,9 @@
-"""What a move costs: new starts for the flights that it disturbs, and for no others.
+"""Delta evaluation: new starts for the flights that it disturbs, and for no others.
 
 Each flight in turn takes its wanted start, or the first possible one after that. If it is then
 late, it pulls the flights that hold it back earlier for as long as that pays. The starts always
 keep the spacings, closures and precedences. They are nearly always optimal for a short chain with
-convex costs, but nothing promises it: the final plan is timed by `timing.time_order`.
+convex costs, but nothing promises it: the final plan is timed by `time_order`.
 """
 
 import numpy as np
@@ -138,8 +138,10 @@ def _place_flight(problem: Problem, table: Timetable, place: int, floor: int) ->
             return np.inf
         if trial[ahead]["start"] + problem.arc_gap[arc] > start:
             start, pinned = trial[ahead]["start"] + problem.arc_gap[arc], trial[ahead]["pinned"]
+    compared = 0
     for ahead in range(place - 1, -1, -1):
         leader = trial[ahead]
+        compared += 1
         if leader["start"] + table.longest > start:
             needed = spacing_on(problem, leader["flight"], leader["runway"], flight, runway)
             if leader["start"] + needed > start:
@@ -147,6 +149,7 @@ def _place_flight(problem: Problem, table: Timetable, place: int, floor: int) ->
         # Starts are sorted along a runway and those that depend on it, and all before the floor.
         elif leader["runway"] == runway or ahead < floor:
             break
+    table.steps[0] += 3 + compared
     if start <= slot["due"]:
         opens = first_open(problem.closures, runway, start, problem.duration[flight])
         start, pinned = opens, pinned or opens > start
@@ -209,6 +212,7 @@ def _find_block(problem: Problem, table: Timetable, last: int, floor: int) -> tu
         if slot["pinned"] or place < fixed:
             return 0.0, last
         first = place
+        table.steps[0] += 6 + 2 * problem.runways
         shift = min(shift, start - max(not_before, _corner_before(problem, table, place)))
         if problem.max_shift != NO_SHIFT_LIMIT and place > 0:
             marked = _note_slack(table, place - 1, start, marked)

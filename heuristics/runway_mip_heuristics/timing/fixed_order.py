@@ -1,7 +1,5 @@
 """The cheapest starts for a fixed order."""
 
-import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +7,8 @@ import numpy as np
 from runway_mip._arrays.pieces import Pieces, corners, cost_pieces, wanted_starts
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
+from runway_mip._work import rates
+from runway_mip._work.budget import Budget
 from runway_mip_heuristics.timing.arcs import (
     Arcs,
     Chains,
@@ -20,9 +20,12 @@ from runway_mip_heuristics.timing.arcs import (
 from runway_mip_heuristics.timing.chain import Chain, time_chain
 from runway_mip_heuristics.timing.closures import edges, open_pieces
 
+# For one order, and for one that is timed as its search ends.
+_MOST_WORK, _GRACE = 2.0, 0.25
+
 
 def time_order(
-    problem: Problem, order: Ints, runway: Ints, seconds: float = math.inf
+    problem: Problem, order: Ints, runway: Ints, budget: Budget | None = None
 ) -> Plan | None:
     """Return the cheapest plan that keeps the order on each runway, or None if there is none.
 
@@ -35,10 +38,12 @@ def time_order(
         that the order itself keeps the limit is the caller's concern.
     runway
         Each flight's runway.
-    seconds
-        Limits the time in HiGHS. Past it, the starts are feasible but may not be the cheapest.
+    budget
+        Is charged with the work. Where HiGHS would need long, the starts are feasible but may not
+        be the cheapest.
     """
-    until = time.monotonic() + seconds
+    budget = (budget or Budget()).share()
+    budget.charge(150 * rates.CALL + 150 * rates.ENTRY * problem.size)
     if problem.size == 0:
         return Plan(runway.copy(), np.zeros(0))
     if not problem.allowed[np.arange(problem.size), runway].all():
@@ -50,7 +55,7 @@ def time_order(
         return None
     plan = Plan(runway.copy(), limits[0].copy())
     _time_chains(problem, chains, limits, plan)
-    _time_tangles(problem, arcs, limits, plan, until)
+    _time_tangles(problem, arcs, limits, plan, budget)
     # The latest starts keep every arc, so this push cannot pass them.
     pushed = push_later(problem, arcs, plan)
     return None if pushed is None else Plan(plan.runway, pushed)
@@ -92,7 +97,7 @@ def _time_chains(
 
 
 def _time_tangles(
-    problem: Problem, arcs: Arcs, limits: tuple[Floats, Floats], plan: Plan, until: float
+    problem: Problem, arcs: Arcs, limits: tuple[Floats, Floats], plan: Plan, budget: Budget
 ) -> None:
     """Replace the starts of each independent stretch of flights in which they break an arc."""
     start = plan.start
@@ -107,13 +112,12 @@ def _time_tangles(
     pieces = open_pieces(cost_pieces(problem), closes, opens)
     binding = arcs.select(latest[arcs.before] + arcs.gap > earliest[arcs.after] + ROUNDING)
     for flights, inner_arcs in _stretches(binding, np.argsort(earliest, kind="stable"), broken):
-        seconds = until - time.monotonic()
-        if seconds <= 0:
+        if budget.spent > _MOST_WORK or (budget.spent > _GRACE and budget.is_interrupted()):
             return
         own_pieces = Pieces._make(values[flights] for values in pieces)
         own_limits = earliest[flights], latest[flights]
         jumps = problem.banded or bool(np.isfinite(closes[flights]).any())
-        timed = time_network(own_pieces, inner_arcs, own_limits, jumps, seconds)
+        timed = time_network(own_pieces, inner_arcs, own_limits, jumps, budget)
         if timed is not None:
             start[flights] = timed
 

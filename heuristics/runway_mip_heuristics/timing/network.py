@@ -7,16 +7,20 @@ from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._problem.tolerances import TIE, TOLERANCE
+from runway_mip._work.budget import Budget
 from runway_mip_heuristics.timing.arcs import Arcs
 
+_MOST_NODES = 200
+# The last order of a search is timed after its time is up.
+_GRACE_SECONDS = 0.25
 # Rows, columns and coefficients of some entries of the matrix.
 _Entries = tuple[Ints, Ints, Floats | float]
 
 
 def time_network(
-    pieces: Pieces, arcs: Arcs, limits: tuple[Floats, Floats], jumps: bool, seconds: float
+    pieces: Pieces, arcs: Arcs, limits: tuple[Floats, Floats], jumps: bool, budget: Budget
 ) -> Floats | None:
-    """Return the cheapest starts within the limits, or the best found in the time, if any.
+    """Return the cheapest starts within the limits, or the best found in a short search, if any.
 
     `jumps` says that some flight's pieces do not join up into one convex curve.
     """
@@ -36,7 +40,7 @@ def time_network(
     if jumps:
         kinds = [highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger]
         model.integrality_ = [kinds[0]] * size + [kinds[1]] * count + [kinds[0]] * count
-    values = _solve(model, seconds)
+    values = _solve(model, budget)
     if values is None:
         return None
     start: Floats = np.clip(earliest + values[:size], earliest, latest)
@@ -82,15 +86,16 @@ def _model(flight: Ints, left: Floats, length: Floats, arcs: Arcs) -> highspy.Hi
     return model
 
 
-def _solve(model: highspy.HighsLp, seconds: float) -> Floats | None:
+def _solve(model: highspy.HighsLp, budget: Budget) -> Floats | None:
     highs = new_highs(
-        time_limit=seconds,
+        time_limit=budget.seconds_left() + _GRACE_SECONDS,
+        mip_max_nodes=_MOST_NODES,
         mip_rel_gap=TIE,
         mip_abs_gap=0.0,
         mip_feasibility_tolerance=TOLERANCE / 100,
     )
     highs.passModel(model)
-    run_highs(highs)
+    budget.charge(run_highs(highs))
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)

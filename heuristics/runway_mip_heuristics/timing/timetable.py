@@ -51,6 +51,8 @@ class Timetable(NamedTuple):
         The penalty for each unit of time past a deadline.
     has_earliness
         Whether any flight wants to start after its release.
+    steps
+        One number: the places timed or compared since the search last charged them.
     """
 
     current: Records
@@ -62,6 +64,7 @@ class Timetable(NamedTuple):
     typical: float
     overdue_rate: float
     has_earliness: bool
+    steps: Ints
 
 
 class Span(NamedTuple):
@@ -93,6 +96,7 @@ def new_timetable(problem: Problem, order: Ints, plan: Plan) -> Timetable:
         typical=typical,
         overdue_rate=_OVERDUE_FACTOR * (float(steepest.sum()) or 1.0),
         has_earliness=has_earliness,
+        steps=np.zeros(1, dtype=np.int64),
     )
 
 
@@ -112,6 +116,14 @@ def is_overdue(problem: Problem, slots: Records) -> bool:
     return bool(np.any(slots["start"] > problem.latest[slots["flight"]] + TOLERANCE))
 
 
+def longest_wait(table: Timetable, first: int, most: int) -> int:
+    """Return the most places that a flight near the first is behind its wish, up to `most`."""
+    nearby = table.current[max(0, first - most) : first + 3 * most // 4]
+    wanted_place = np.searchsorted(nearby["start"], table.wanted[nearby["flight"]])
+    waits = (np.arange(len(nearby)) - wanted_place)[min(first, most) :]
+    return int(np.clip(waits.max(), 0, most))
+
+
 def restore(table: Timetable, slots: Records, span: Span) -> None:
     """Put back slots that were copied from that span."""
     table.current[span.first : span.end] = table.trial[span.first : span.end] = slots
@@ -121,6 +133,7 @@ def restore(table: Timetable, slots: Records, span: Span) -> None:
 @step
 def reject(table: Timetable, changed: Span) -> None:
     """Undo the trial."""
+    table.steps[0] += 6 + (changed.end - changed.first) // 2
     for place in range(changed.first, changed.end):
         table.trial[place] = table.current[place]
         table.place[table.current[place]["flight"]] = place

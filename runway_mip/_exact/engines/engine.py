@@ -1,30 +1,35 @@
-"""What the clock needs to know of an engine."""
+"""What the portfolio needs to know of an engine."""
 
 from abc import ABC, abstractmethod
 
-from runway_mip._exact.ground import Ground
+from runway_mip._exact.block.state import BlockState
+from runway_mip._progress.search import Search
 
 
 class Engine(ABC):
-    """It records its plans and bounds in the block's search.
+    """It records its plans and bounds in `block`, which during a turn is its own fork.
 
     Attributes
     ----------
     name
         What the result's `engines` calls a block that it closes.
     first_turn
-        The seconds in which it can first do something useful. Cheap engines therefore go first.
-    hope
+        The work in which it can first do something useful. Cheap engines therefore go first.
+    expected_gain
         The share of the gap that any turn may be hoped to close, whatever the last one did.
     """
 
     name: str
     first_turn: float
-    hope = 0.1
+    expected_gain = 0.1
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground = ground
-        self.search = ground.search
+    def __init__(self, block: BlockState) -> None:
+        self.block = block
+
+    @property
+    def search(self) -> Search:
+        """The block's."""
+        return self.block.search
 
     @property
     def bound(self) -> float:
@@ -37,5 +42,5 @@ class Engine(ABC):
         """Whether a turn could achieve anything now."""
 
     @abstractmethod
-    def take_turn(self, seconds: float) -> None:
-        """Work for about so long."""
+    def take_turn(self, work: float) -> None:
+        """Do about so much work."""

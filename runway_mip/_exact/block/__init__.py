@@ -1,0 +1,1 @@
+"""What the engines know of one block: its spacing classes, limits and completion bound."""

@@ -1,0 +1,256 @@
+"""The programme for several runways, layouts, and tables that break the triangle inequality.
+
+A state is the set of flights served, in order of start. A label holds its cost and, for each
+runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
+another if it costs no more and is ready no later everywhere.
+
+A flight starts as soon as it can, or at one of its `Waits`. It also keeps its `Lags`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.pieces import Pieces
+from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, cost_at, first_open
+from runway_mip._compiling.decorators import inlined, kernel
+from runway_mip._exact.block.completion import path_from
+from runway_mip._exact.block.streams import NO_STREAM
+from runway_mip._exact.dp.label_dominance import insert
+from runway_mip._exact.dp.lags import LAPSED, carry_lags, held_until
+from runway_mip._exact.dp.layer import (
+    COST,
+    FLOOR,
+    LAST,
+    NONE,
+    OWN,
+    SCORE,
+    SLOPE,
+    STATE,
+    STEPS,
+    TIME,
+    Layer,
+    find_state,
+    is_full,
+    is_served,
+    sift,
+)
+from runway_mip._exact.dp.moves import Moves, list_moves, steps_to_list
+from runway_mip._exact.dp.tables import (
+    Tables,
+    group_from,
+    own_detour,
+    waiting_after,
+    waiting_detours,
+)
+from runway_mip._problem.tolerances import TOLERANCE
+
+# From OWN on, a label has a row of ready times for each runway, a column for each lag, and the
+# runway's real number for each row. The rows of alike runways are sorted, so that labels that
+# differ only in their numbers can be compared.
+
+_NEVER = 1e15
+
+
+class _Move(NamedTuple):
+    """One flight to serve next from one state, and what then remains.
+
+    `owed` is the `unpaid` multipliers and the detours. `wanted` is when each entry is first wanted
+    after it, and `paths` is scratch for each stream.
+    """
+
+    flight: int
+    first_start: float
+    last_start: float
+    yields_at: float
+    unpaid: float
+    owed: float
+    node: int
+    wanted: Floats
+    paths: Floats
+
+
+def first_label(tables: Tables, start: float) -> Floats:
+    """Return the label of the empty runways."""
+    ready = np.where(tables.classes.serves, start, _NEVER).ravel()
+    due = np.full(len(tables.lags.gap), LAPSED)
+    numbers = np.arange(tables.problem.runways)
+    return np.concatenate([[start, start], np.zeros(OWN - 2), ready, due, numbers])
+
+
+def starts_of(tables: Tables, order: Ints, last: Floats) -> Floats:
+    """Return the starts along a sequence, which are the LAST of each of its labels."""
+    return last
+
+
+@kernel
+def expand(
+    tables: Tables, moves: Moves, parents: Layer, labels: Ints, place: int, children: Layer
+) -> bool:
+    """Serve one more flight after each of the labels; return whether there was room."""
+    wanted, paths = np.empty(tables.classes.extra.shape[1]), np.empty(len(tables.completion.alike))
+    first = 0
+    while first < len(labels):
+        end, now = group_from(parents, labels, first)
+        state = parents.links[labels[first], STATE]
+        row = parents.states[state]
+        children.sizes[STEPS] += steps_to_list(moves)
+        detours = waiting_detours(tables.completion, row, now)
+        for index in range(list_moves(moves, row, place, now)):
+            flight = moves.flight[index]
+            unpaid, node = waiting_after(tables.completion, parents, state, flight)
+            _first_releases(moves, tables.classes.entry, row, (place, flight), wanted)
+            children.sizes[STEPS] += len(moves.queue) // 6
+            limits = (moves.release[flight], moves.last_start[index], moves.yields_at[index])
+            owed = unpaid + detours - own_detour(tables.completion, flight, now)
+            move = _Move(flight, limits[0], limits[1], limits[2], unpaid, owed, node, wanted, paths)
+            for label in labels[first:end]:
+                parent = parents.values[label]
+                for runway in range(len(tables.twin)):
+                    is_new = not _is_like_twin(parent, runway, tables.twin[runway], len(wanted))
+                    if is_new and tables.problem.allowed[flight, runway]:
+                        _extend(tables, parent, row, move, (label, runway), children)
+                sift(children)
+        first = end
+    return not is_full(children)
+
+
+@inlined
+def _first_releases(
+    moves: Moves, entry: Ints, state: Ints, move: tuple[int, int], wanted: Floats
+) -> None:
+    """Find when each entry is first wanted after this move; being ready sooner is worth nothing."""
+    place, served_now = move
+    for column in range(len(wanted)):
+        wanted[column] = _NEVER
+    for flight in moves.queue[max(0, place - moves.max_shift) :]:
+        if flight != served_now and not is_served(state, flight):
+            wanted[entry[flight]] = min(wanted[entry[flight]], moves.release[flight])
+
+
+@inlined
+def _is_like_twin(label: Floats, runway: int, twin: int, entries: int) -> bool:
+    is_alike = twin != NONE
+    for entry in range(entries if is_alike else 0):
+        is_alike &= label[OWN + runway * entries + entry] == label[OWN + twin * entries + entry]
+    return is_alike
+
+
+@inlined
+def _extend(
+    tables: Tables,
+    parent: Floats,
+    state: Ints,
+    move: _Move,
+    choice: tuple[int, int],
+    children: Layer,
+) -> None:
+    """Add a label for each start worth trying for one flight on one runway."""
+    label, runway = choice
+    problem, waits, flight, entries = tables.problem, tables.waits, move.flight, len(move.wanted)
+    lags, numbers = OWN + problem.runways * entries, len(parent) - problem.runways
+    start = max(move.first_start, parent[OWN + runway * entries + tables.classes.entry[flight]])
+    start = max(start, held_until(tables.lags, parent[lags:numbers], flight))
+    wait, waits_end = waits.first[flight], waits.first[flight + 1]
+    while not is_full(children):
+        start = first_open(problem.closures, runway, start, problem.duration[flight])
+        if start > move.last_start + TOLERANCE or start >= move.yields_at:
+            return
+        while wait < waits_end and waits.time[wait] <= start + tables.resolution:
+            wait += 1
+        next_start = waits.time[wait] if wait < waits_end else np.inf
+        priced_at = next_start if waits.are_intervals and wait < waits_end else start
+        children.sizes[STEPS] += 3 + problem.runways * entries // 2
+        draft = children.values[children.sizes[1]]
+        draft[TIME], draft[LAST], draft[SLOPE] = start, start, 0.0
+        draft[COST] = parent[COST] + cost_at(problem, flight, priced_at)
+        _occupy(tables, parent, move, runway, draft)
+        rest = move.owed + _cheapest_paths(tables, move, draft)
+        draft[FLOOR] = draft[SCORE] = draft[COST] + rest
+        if draft[FLOOR] < children.cutoff[0]:
+            carry_lags(tables.lags, parent[lags:numbers], flight, start, draft[lags:numbers])
+            for column in range(numbers, len(parent)):
+                draft[column] = parent[column]
+            _sort_runways(tables.twin, draft, entries)
+            child = find_state(children, state, flight, 0, (move.unpaid, move.node))
+            origin = (label, flight, int(parent[numbers + runway]))
+            insert(children, child, origin, numbers, tables.resolution)
+        elif draft[FLOOR] - (draft[COST] - parent[COST]) >= children.cutoff[0]:
+            # What follows never costs less for starting later, so not even a free start would do.
+            return
+        elif wait < waits_end:
+            # Likewise the flight's own cost has to fall by the excess first.
+            useful = _fallen_by(tables.pieces, flight, priced_at, draft[FLOOR] - children.cutoff[0])
+            while wait + 1 < waits_end and waits.time[wait + int(waits.are_intervals)] < useful:
+                wait += 1
+            next_start = waits.time[wait]
+        start = next_start
+
+
+@inlined
+def _fallen_by(pieces: Pieces, flight: int, start: float, excess: float) -> float:
+    """Return a time before which the flight's cost has not fallen by so much."""
+    piece = 0
+    while pieces.last[flight, piece] <= start:
+        piece += 1
+    slope, end = pieces.slope[flight, piece], pieces.last[flight, piece]
+    fallen: float = min(end, start - excess / slope) if slope < 0 else end
+    return fallen - 2 * TOLERANCE
+
+
+@inlined
+def _occupy(tables: Tables, parent: Floats, move: _Move, used: int, draft: Floats) -> None:
+    """Fill in the draft's ready times."""
+    classes, entries = tables.classes, len(move.wanted)
+    trail = classes.trail[move.flight]
+    for runway in range(len(tables.twin)):
+        link = tables.problem.link[used, runway]
+        for entry in range(entries):
+            # The sequence is in order of start, so nothing starts before this flight anywhere.
+            ready, column = draft[TIME], np.uint64(OWN + runway * entries + entry)
+            if runway == used:
+                ready += classes.hold[move.flight] + classes.extra[trail, entry]
+            elif link != INDEPENDENT:
+                ready += classes.across[link, trail, entry]
+            draft[column] = max(max(ready, move.wanted[entry]), parent[column])
+
+
+@inlined
+def _cheapest_paths(tables: Tables, move: _Move, label: Floats) -> float:
+    """Return the sum over the streams of the cheapest path on from the label's ready times."""
+    completion, paths, entries = tables.completion, move.paths, len(move.wanted)
+    for stream in range(len(paths)):
+        paths[stream] = np.inf
+    for runway in range(len(tables.twin)):
+        for column in range(len(completion.entry)):
+            entry = completion.entry[column]
+            stream = completion.stream[runway, entry]
+            if stream != NO_STREAM:
+                node, ready = (
+                    move.node + completion.alike[stream],
+                    label[OWN + runway * entries + entry],
+                )
+                paths[stream] = min(paths[stream], path_from(completion, node, column, ready))
+    total = 0.0
+    for stream in range(len(paths)):
+        total += paths[stream]
+    return total
+
+
+@inlined
+def _sort_runways(twin: Ints, label: Floats, entries: int) -> None:
+    numbers = len(label) - len(twin)
+    for unsorted in range(len(twin)):
+        runway = unsorted
+        while twin[runway] != NONE:
+            own, other = OWN + runway * entries, OWN + twin[runway] * entries
+            later_by = 0.0
+            for entry in range(entries):
+                later_by += label[own + entry] - label[other + entry]
+            if later_by >= 0:
+                break
+            for entry in range(entries):
+                label[own + entry], label[other + entry] = label[other + entry], label[own + entry]
+            own, other = numbers + runway, numbers + twin[runway]
+            label[own], label[other] = label[other], label[own]
+            runway = twin[runway]

@@ -1,0 +1,152 @@
+"""The dynamic programmes, as an engine."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from runway_mip._arrays.problem import Ints, Problem, alike_runways
+from runway_mip._exact.block.spacing_classes import neighbours_suffice
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.dp.beam_search import (
+    INTERVALS,
+    READY_TIMES,
+    SEGMENTS,
+    BeamSearch,
+    Outcome,
+    Recursion,
+)
+from runway_mip._exact.dp.lags import find_lags
+from runway_mip._exact.dp.layer import NONE
+from runway_mip._exact.dp.moves import MOST_FLIGHTS_COMPARED, find_moves
+from runway_mip._exact.dp.simultaneous import has_sequence
+from runway_mip._exact.dp.tables import Tables
+from runway_mip._exact.dp.waits import Waits, find_waits, interval_waits, no_waits
+from runway_mip._exact.engines.engine import Engine
+from runway_mip._exact.parameters import ExactParameters
+from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
+from runway_mip._work import rates
+
+# The first sweep is quicker than working out a bound for it, and gives up rather than drop labels.
+PLAIN_WIDTH = 400
+FIRST_WIDTH = 100
+_WIDENING = 3
+# Even a narrow pass takes about this much, however short its turn.
+_WORK_PER_LAYER = 1e-3
+_MOST_READY_TIMES = 200
+
+
+class DpEngine(Engine):
+    """Each turn is one sweep, as wide as its work allows."""
+
+    first_turn = 0.002
+    # It may gain nothing for several turns, and then end the proof in one.
+    expected_gain = 0.25
+
+    def __init__(self, block: BlockState, parameters: ExactParameters = ExactParameters()) -> None:
+        super().__init__(block)
+        self._without, self._widest = parameters.without, parameters.beam_width or math.inf
+        problem, classes = block.problem, block.classes
+        self.name = "limits"
+        self._lags = find_lags(problem, classes)
+        self._width, self._work = 0, 0.0
+        # The version of the block on which each programme had no more to give.
+        self._spent_at: dict[Recursion, int] = {}
+        is_too_long = problem.size > MOST_FLIGHTS_COMPARED and not problem.has_order_rules
+        is_spaced = classes.hold.min() > TOLERANCE and not len(classes.across)
+        is_possible = not is_too_long and (is_spaced or has_sequence(problem))
+        self._programmes = self._suitable() if is_possible else []
+        self._programmes = [one for one in self._programmes if one.name not in self._without]
+        block.needs_mip = not self._programmes
+
+    @property
+    def has_work(self) -> bool:
+        """Whether some programme has not yet done all that it can on these limits."""
+        return any(self._spent_at.get(one) != self.block.version for one in self._programmes)
+
+    def take_turn(self, work: float) -> None:
+        """Run one pass."""
+        budget, version = self.search.budget, self.block.version
+        began, work = budget.spent, max(work, _WORK_PER_LAYER * self.block.problem.size)
+        if self._width == 0:
+            self.sweep(int(min(PLAIN_WIDTH, self._widest)), gives_up=True, work=work)
+            self._width = FIRST_WIDTH
+            return
+        if self._work:
+            self._width = max(1, int(self._width * min(_WIDENING * work / self._work, _WIDENING)))
+        # A pass that cannot afford even the first width is far from ending the proof.
+        self.expected_gain = DpEngine.expected_gain * min(1.0, self._width / FIRST_WIDTH)
+        self._width = int(min(self._width, self._widest))
+        outcome = self.sweep(self._width, work=work)
+        self._work = (budget.spent - began) / outcome.progress
+        if outcome.progress == 1 and self._width == self._widest:
+            self._spent_at = dict.fromkeys(self._programmes, version)
+
+    def sweep(self, width: int, *, gives_up: bool = False, work: float = math.inf) -> Outcome:
+        """Run the best programme that is left; see `BeamSearch`."""
+        block, search, chosen = self.block, self.search, self._programmes[0]
+        narrowed, version = block.narrowed, block.version
+        programme, waits = self._with_waits(chosen, narrowed)
+        search.budget.charge(
+            200 * rates.CALL
+            + rates.ENTRY
+            * (3 * min(narrowed.size, MOST_FLIGHTS_COMPARED) ** 2 + 50 * len(waits.time))
+        )
+        if programme.name in self._without:
+            self._spent_at[chosen], block.needs_mip = version, True
+            return Outcome(None, math.inf, 0.0, False, False, 1.0)
+        self.name = programme.name
+        tables = Tables(
+            problem=block.problem,
+            pieces=block.pieces,
+            classes=block.classes,
+            waits=waits,
+            lags=self._lags,
+            completion=block.completion,
+            twin=self._twins,
+            cutoff=block.cutoff,
+            resolution=block.resolution,
+        )
+        moves = find_moves(block.problem, narrowed, block.classes)
+        outcome = BeamSearch(programme, tables, moves, search.budget).run(
+            width, gives_up=gives_up, work=work
+        )
+        if outcome.plan is not None:
+            search.offer(outcome.plan)
+            if search.cost > outcome.cost * (1 + CLOSED_GAP / 4):
+                # Timing can make room for a spacing or gap that was left out, and refine a start.
+                search.offer_retimed(outcome.plan)
+        block.prove(outcome.bound, tables.cutoff)
+        if outcome.is_complete and programme is not INTERVALS:
+            self._programmes.remove(chosen)
+        elif outcome.is_complete or outcome.is_out_of_memory:
+            self._spent_at[chosen] = version
+        block.needs_mip = not self._programmes or programme is INTERVALS
+        return outcome
+
+    def _suitable(self) -> list[Recursion]:
+        """Return the programmes to try, in order. The next begins when one is complete."""
+        problem, classes = self.block.problem, self.block.classes
+        has_room = classes.serves.size <= _MOST_READY_TIMES
+        is_plain = problem.runways == 1 and not len(problem.closures)
+        # Few gaps of precedences bind, so the cheaper programme goes first even if there are some.
+        if is_plain and (self._neighbours_suffice or not has_room):
+            return [SEGMENTS, READY_TIMES] if has_room and len(self._lags.gap) else [SEGMENTS]
+        return [READY_TIMES] if has_room else []
+
+    def _with_waits(self, programme: Recursion, narrowed: Problem) -> tuple[Recursion, Waits]:
+        if programme is SEGMENTS:
+            return programme, no_waits(narrowed.size)
+        has_chains = self._neighbours_suffice and not narrowed.has_order_rules
+        waits = find_waits(self.block, narrowed, has_chains=has_chains)
+        return (programme, waits) if waits else (INTERVALS, interval_waits(narrowed))
+
+    @cached_property
+    def _neighbours_suffice(self) -> bool:
+        return neighbours_suffice(self.block.classes)
+
+    @cached_property
+    def _twins(self) -> Ints:
+        first = alike_runways(self.block.problem).tolist()
+        earlier = ([k for k in range(own) if first[k] == first[own]] for own in range(len(first)))
+        return np.array([max(alike, default=NONE) for alike in earlier])

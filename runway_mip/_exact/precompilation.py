@@ -1,0 +1,67 @@
+"""Calls each compiled engine once, since no tiny instance would reach them all."""
+
+import numpy as np
+
+from runway_mip._arrays.problem import Problem
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.engines.branch_and_bound import BranchAndBound
+from runway_mip._exact.engines.dp import DpEngine
+from runway_mip._exact.lagrangian.capacity_duals import Rents, worth_of_flights
+from runway_mip._exact.lagrangian.class_paths import ClassPaths
+from runway_mip._exact.lagrangian.counts.relaxation import count_relaxation
+from runway_mip._exact.lagrangian.flight_paths import FlightPaths
+from runway_mip._exact.lagrangian.grid import Grid, choose_axis, lay_grids
+from runway_mip._exact.lagrangian.reduced_costs import new_detours
+from runway_mip._exact.lagrangian.transportation import precompile_transportation
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
+from runway_mip._reductions.dominance import yield_times
+from runway_mip._reductions.windows import narrow
+
+
+def _segments(problem: Problem) -> None:
+    DpEngine(_block(problem)).sweep(1)
+
+
+def _ready_times(problem: Problem) -> None:
+    DpEngine(_block(problem._replace(closures=np.zeros((1, 3))))).sweep(1)
+
+
+def _branching(problem: Problem) -> None:
+    BranchAndBound(_block(problem)).take_turn(0.0)
+
+
+def _paths(problem: Problem) -> None:
+    grid, multipliers = _grid(problem), np.zeros(problem.size)
+    for paths in (ClassPaths(grid), FlightPaths(grid, np.eye(problem.size, dtype=bool))):
+        paths.shortest(multipliers)
+        paths.usable_cells(multipliers, 0.0)
+    ClassPaths(grid).lower_detours(multipliers, *new_detours(problem.size, grid.axis.cells))
+
+
+def _counts(problem: Problem) -> None:
+    narrowed = narrow(problem)
+    counts = count_relaxation(_grid(problem), yield_times(problem, narrowed), narrowed.release)
+    assert counts is not None
+    counts.evaluate(np.zeros(problem.size))
+    counts.tighten(np.zeros(problem.size), 0.0)
+
+
+def _rents(problem: Problem) -> None:
+    precompile_transportation(problem)
+    worth_of_flights(problem, Rents(problem.duration[None], np.zeros((1, 2)), 0.0, 1.0))
+
+
+def _block(problem: Problem) -> BlockState:
+    return BlockState(Search(problem, Options()))
+
+
+def _grid(problem: Problem) -> Grid:
+    block = _block(problem)
+    narrowed, classes = block.narrowed, block.classes
+    axis = choose_axis(narrowed, classes.to_entries, None, 1.0)
+    return lay_grids(narrowed, block.pieces, classes.entry, block.streams.distinct, axis)[0][0]
+
+
+# Each compiles its kernels, or loads them from disk, given a few flights with durations.
+PRECOMPILERS = (_branching, _ready_times, _segments, _paths, _counts, _rents)

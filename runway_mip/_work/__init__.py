@@ -1,0 +1,1 @@
+"""Counts work in place of time, so that a run can be repeated."""

@@ -1,0 +1,25 @@
+"""What each counted step is charged, in units of work.
+
+These are no choices. Each is about the seconds that its step takes on the machine named in
+`benchmarks/results/machine.md`, and `python -m benchmarks work` shows how well they still fit.
+A wrong rate makes threads wait for each other, but changes no result's validity.
+"""
+
+POLL = 1e-6
+# One small NumPy call. Python's part of any step is charged as so many of these.
+CALL = 3e-6
+# One entry of an array that NumPy passes over a few times.
+ENTRY = 1e-8
+
+# A local search times one flight, or compares it with one ahead.
+PLACE = 1e-8
+# The interleaving programme fills one ready time of a label.
+READY_TIME = 1.2e-8
+# A shortest path relaxes one arc, or the envelope prices one cell.
+ARC = 1e-9
+# A dynamic programme lists a move, drafts a label or compares two.
+LABEL_STEP = 1e-8
+# Branch and bound looks at one pair of flights in one node.
+PAIR = 2e-8
+# HiGHS makes one simplex iteration, for each row of its model.
+SIMPLEX_ROW = 3e-8

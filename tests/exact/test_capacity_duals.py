@@ -1,0 +1,69 @@
+"""The bound that rents give by themselves, against brute force."""
+
+import numpy as np
+import pytest
+
+from runway_mip import simulate, solve
+from runway_mip._arrays.evaluation import flight_costs
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.lagrangian import transportation
+from runway_mip._exact.lagrangian.capacity_duals import Rents, rent_bound, worth_of_flights
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
+from runway_mip._solving.arrays import to_plan, to_problem
+from tests.solved_cases import feasible_cases
+
+
+def random_rents(block, rng):
+    problem, streams = block.narrowed, block.streams.distinct
+    length = [np.where(stream.members, stream.to_entries.min(axis=1), np.inf) for stream in streams]
+    rent = rng.exponential(rng.choice([0.1, 1, 5]), (len(streams), 12))
+    width = rng.choice([0.3, 1, 3])
+    return Rents(np.array(length), np.pad(rent, ((0, 0), (1, 1))), problem.release.min(), width)
+
+
+def test_no_rents_bound_the_cost_above_the_optimum():
+    rng, useful = np.random.default_rng(0), 0
+    for case in feasible_cases():
+        block = BlockState(case.search())
+        problem, streams = block.narrowed, block.streams.distinct
+        found = transportation.find_rents(
+            problem, block.classes.entry, streams, problem.release, block.search.budget
+        )
+        for rents in (found, *(random_rents(block, rng) for _ in range(4))):
+            bound = rent_bound(worth_of_flights(problem, rents), rents, streams)
+            assert case.allows(bound), case.seed
+            useful += bound > block.lone_costs.sum() + 0.1
+    assert useful > 20
+
+
+def test_no_start_pays_less_than_the_flight_is_worth():
+    rng = np.random.default_rng(1)
+    for case in feasible_cases():
+        block = BlockState(case.search())
+        problem, rents = block.narrowed, random_rents(block, rng)
+        worth = worth_of_flights(problem, rents)
+        knots = rents.first + rents.width * np.arange(rents.rent.shape[1])
+        length = np.nan_to_num(rents.length[0], posinf=1e9)
+        for share in np.linspace(0, 1, 200):
+            start = problem.release + share * np.maximum(0, problem.latest - problem.release)
+            rent = length * np.interp(start + length / 2, knots, rents.rent[0])
+            pays = np.where(length < 1e9, flight_costs(problem, start) + rent, np.inf)
+            assert np.all(worth <= pays + 1e-9), case.seed
+
+
+def test_stretches_join_into_rents_as_good_as_the_whole_days(monkeypatch):
+    instance = simulate(400, seed=3)
+    result = solve(instance, "tabu", iterations=50)
+    search = Search(to_problem(instance), Options())
+    search.offer(to_plan(instance, result.schedule))
+    block, bounds = BlockState(search), []
+    problem, streams = block.narrowed, block.streams.distinct
+    for stretch in (500, 130):
+        monkeypatch.setattr(transportation, "_STRETCH", stretch)
+        rents = transportation.find_rents(
+            problem, block.classes.entry, streams, search.plan.start, search.budget
+        )
+        bounds.append(rent_bound(worth_of_flights(problem, rents), rents, streams))
+    assert 0.95 * result.cost < min(bounds) <= max(bounds) <= result.cost
+    assert bounds[1] == pytest.approx(bounds[0], rel=0.02)

@@ -1,0 +1,116 @@
+"""The dynamic programmes alone, against independent optima."""
+
+from collections import Counter
+
+import pytest
+
+from runway_mip import Flight, Instance, solve
+from runway_mip._exact.block.spacing_classes import neighbours_suffice
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.dp import beam_search
+from runway_mip._exact.dp.simultaneous import listed_in_order
+from runway_mip._exact.engines import dp
+from runway_mip._exact.engines.dp import DpEngine
+from runway_mip._exact.engines.lagrangian import ByClasses
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
+from runway_mip._solving.arrays import to_problem
+from tests.exact.helpers import UNLIMITED_WIDTH, ascend, block_below
+from tests.random_instances import busy_instance, random_rules
+from tests.solved_cases import feasible, feasible_cases, small_cases, stored_cases
+
+
+def open_sweeps(cases, *, with_bound=False):
+    """Yield each case that is left to a programme, with its engine. The cost to beat is poor."""
+    for case in cases:
+        block = block_below(case.problem, case.optimum + 2)
+        if with_bound and not block.search.is_closed:
+            ascend(ByClasses(block), 30)
+        if not block.search.is_closed and (engine := DpEngine(block)).has_work:
+            yield case, engine
+
+
+@pytest.mark.parametrize("with_bound", [False, True])
+def test_a_full_sweep_finds_and_proves_the_optimum(with_bound):
+    closed = Counter()
+    for case, engine in open_sweeps(small_cases(), with_bound=with_bound):
+        engine.sweep(UNLIMITED_WIDTH)
+        search = engine.search
+        assert case.allows(search.bound), case.seed
+        is_exact = engine.name == "ready-times" or (
+            engine.name == "segments"
+            and neighbours_suffice(engine.block.classes)
+            and not case.instance.rules.precedences
+        )
+        if is_exact and listed_in_order(case.problem).all():
+            assert search.is_closed, case.seed
+            assert case.is_optimum(search.cost), case.seed
+        closed[engine.name] += search.is_closed
+    assert min(closed["segments"], closed["ready-times"]) > 30
+
+
+def test_a_flight_waits_for_the_release_of_the_one_behind_it():
+    # Its deadline keeps `early` ahead of `late`, and `blocker` fills the other runway.
+    early = Flight("early", (9, 9), duration=2, early=[(0, 1)], deadline=8)
+    late = Flight("late", (0, 0), release=5.3, duration=2, late=[(0, 5)])
+    blocker = Flight("blocker", (9, 9), duration=9, late=[(0, 50)])
+    search = Search(to_problem(Instance([early, late, blocker], runways=2)), Options())
+    DpEngine(BlockState(search)).sweep(UNLIMITED_WIDTH)
+    assert search.plan.start.tolist() == pytest.approx([3.3, 5.3, 0])
+
+
+def test_no_sweep_proves_more_than_tabu_search_achieves():
+    closed = 0
+    for seed in range(60):
+        instance = busy_instance(seed, rules=random_rules(seed)[:1] if seed % 3 == 0 else ())
+        found = solve(instance, "tabu", iterations=100)
+        if found.cost is None:
+            continue
+        block = block_below(to_problem(instance), 1.02 * found.cost + 0.1)
+        ascend(ByClasses(block), 60)
+        DpEngine(block).sweep(500)
+        assert block.search.bound <= found.cost * (1 + 1e-7), seed
+        closed += block.search.is_closed
+    assert closed > 30
+
+
+def test_intervals_give_a_close_lower_bound(monkeypatch):
+    monkeypatch.setattr(dp, "find_waits", lambda *_, **__: None)
+    bounds = optima = 0
+    for case, engine in open_sweeps(feasible_cases()):
+        engine.sweep(UNLIMITED_WIDTH)
+        assert case.allows(engine.search.bound), case.seed
+        if engine.name == "intervals" and not case.instance.rules.precedences:
+            bounds, optima = bounds + engine.search.bound, optima + case.optimum
+    assert bounds > 0.9 * optima > 0
+
+
+@pytest.mark.parametrize("shortage", ["width", "memory"])
+def test_a_sweep_that_drops_labels_still_gives_a_valid_bound(shortage, monkeypatch):
+    if shortage == "memory":
+        monkeypatch.setattr(beam_search, "_LAYER_BYTES", 1500)
+    left_open = 0
+    for case, engine in open_sweeps(small_cases()):
+        engine.sweep(1 if shortage == "width" else UNLIMITED_WIDTH)
+        assert case.allows(engine.search.bound), case.seed
+        left_open += not engine.search.is_closed
+    assert left_open > 20
+
+
+@pytest.mark.parametrize("width", [1, 3, 10])
+def test_a_sweep_that_sifts_its_labels_still_gives_a_valid_bound(width, monkeypatch):
+    layers, new_layer, sifted = [], beam_search.new_layer, 0
+
+    def watched_layer(*shape, width, cutoff):
+        layers.append((new_layer(*shape, width=width, cutoff=cutoff), cutoff))
+        return layers[-1][0]
+
+    monkeypatch.setattr(beam_search, "new_layer", watched_layer)
+    for case in feasible(stored_cases()):
+        block = block_below(case.problem, 2 * case.optimum + 10)
+        if (engine := DpEngine(block)).has_work:
+            layers.clear()
+            engine.sweep(width)
+            assert case.allows(block.search.bound), case.seed
+            sifted += any(layer.cutoff[0] < cutoff for layer, cutoff in layers)
+    assert sifted > 20
