@@ -10,11 +10,12 @@ from typing import Any
 
 from runway_mip._files.layouts import with_closure
 from runway_mip._files.lists.list_options import DECIMAL_MARKS, TIME_FORMATS, ListOptions
+from runway_mip._files.moments import parse_time
 from runway_mip._files.reading import Additions, instance_path, read_source
 from runway_mip._files.sense.doubts import report_doubts
 from runway_mip._files.sense.reading import Reading
+from runway_mip._files.tables.dates import parse_dated
 from runway_mip._files.tables.numbers import number_in
-from runway_mip._files.tables.times import parse_time
 from runway_mip._files.text.messages import LOG, FilePath, located
 from runway_mip._files.wake.matrix import ROW_ROLES
 from runway_mip._files.wake.separation import table_choice
@@ -209,10 +210,13 @@ def _assignments(texts: list[str], option: str, form: str) -> dict[str, str]:
 
 def _closed(instance: Instance, text: str) -> Instance:
     name, span = _assignment(text, "--close", "NAME=FROM,TO")
-    if span.count(",") != 1:
+    # Both ends may have commas of their own, as in "May 23, 2024 8:05".
+    parts = span.split(",")
+    half = len(parts) // 2
+    if len(parts) % 2 or (half > 1 and not parse_dated(",".join(parts[:half]))):
         raise InputError(f"--close takes NAME=FROM,TO, not {shown(text)}")
     with located(f"--close {text}"):
-        return with_closure(instance, name, *span.split(","))
+        return with_closure(instance, name, ",".join(parts[:half]), ",".join(parts[half:]))
 
 
 def _rules(instance: Instance, args: argparse.Namespace) -> Rules:

@@ -21,8 +21,8 @@ from runway_mip._cli.solving import (
 )
 from runway_mip._cli.verify import prepare_certificate, save_certificate
 from runway_mip._files.formats.schedules import move_rows, result_to_json
+from runway_mip._files.moments import parse_time
 from runway_mip._files.reading import read_schedule
-from runway_mip._files.tables.times import parse_time
 from runway_mip._files.text.json_text import json_text
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.errors import InputError

@@ -83,7 +83,7 @@ def frame_table(frame: pd.DataFrame, wanted: Wanted | None = None) -> Table:
     if wanted is None or not wanted.where:
         refuse_too_many(len(frame), wanted.too_many if wanted else "")
         return Table(header, list(_frame_rows(frame)))
-    selection = Selection(header, wanted.where, wanted.date_order)
+    selection = Selection(header, wanted.where, wanted.spelling)
     rows = list(islice(filter(selection.may_keep, _frame_rows(frame)), MOST_FLIGHTS + 1))
     refuse_too_many(len(rows), wanted.too_many)
     return Table(header, selection.settled(rows))

@@ -12,21 +12,20 @@ from typing import TYPE_CHECKING, Any, Literal, TypeGuard
 
 from runway_mip._files.bundled import bundled_instances
 from runway_mip._files.formats.instance_json import instance_from_json
-from runway_mip._files.formats.schedules import (
-    SCHEDULE_SCHEMA,
-    schedule_from_json,
-    schedule_from_table,
-)
+from runway_mip._files.formats.layout_json import layout_to_json, refuse_many_runways
 from runway_mip._files.frames import frame_settings, frame_table, has_lost_settings
-from runway_mip._files.layouts import equipped, load_layout, names_only
+from runway_mip._files.layouts import WrittenLayout, equipped, written_layout
 from runway_mip._files.lists.flight_list import FlightList, flight_list, wanted_table
 from runway_mip._files.lists.list_options import PAIRS, ListOptions
+from runway_mip._files.plans.rows import SCHEDULE_SCHEMA, plan_in_json, plan_in_table
+from runway_mip._files.plans.slots import schedule_of
 from runway_mip._files.sense.doubts import report_doubts
 from runway_mip._files.sense.reading import Reading
 from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.loading import table_in
 from runway_mip._files.tables.table import Table
 from runway_mip._files.text.content import load
+from runway_mip._files.text.foreign import foreign_format
 from runway_mip._files.text.json_text import parse_json
 from runway_mip._files.text.messages import FilePath, as_path, located, printable, suggestion, warn
 from runway_mip._files.wake.classing import Fleet
@@ -152,19 +151,21 @@ def read_schedule(source: FilePath | pd.DataFrame, instance: Instance | None = N
     Parameters
     ----------
     instance
-        Needed only where starts are clock times or dates, which count from its clock, or where
-        runways are given by name.
+        The one that it is to be used with. Needed where starts are only clock times or dates, or
+        runways only names, and it lets flights be found whose ids are spelt otherwise.
     """
     if _is_frame(source):
         with located(_FRAME):
-            return schedule_from_table(frame_table(source), instance, _FRAME)
+            return schedule_of(plan_in_table(frame_table(source), instance, _FRAME), instance)
     path = as_path(source)
     with located(path):
         content = load(path)
         if content.format == "json":
-            return schedule_from_json(parse_json(content.text), instance, str(path))
-        table = table_in(content, Wanted(SCHEDULE_SCHEMA.score))
-        return schedule_from_table(table, instance, str(path))
+            plan = plan_in_json(parse_json(content.text), instance, str(path))
+        else:
+            table = table_in(content, Wanted(SCHEDULE_SCHEMA.score))
+            plan = plan_in_table(table, instance, str(path))
+        return schedule_of(plan, instance)
 
 
 def instance_path(source: object) -> Path:
@@ -185,20 +186,23 @@ def _file_reading(path: Path, options: ListOptions, additions: Additions) -> Rea
     # Bare numbers are in the OR-Library's format, unless the user speaks of their columns.
     is_bare_list = content.format == "orlib" and (options.goes_by_position or not options.header)
     if content.format in ("delimited", "xlsx") or is_bare_list:
-        table = table_in(content, wanted_table(options))
         settings = {"name": name, "time_unit": options.unit}
-        instance, listed = _listed_instance(table, options, additions, str(path), settings)
+        with foreign_format(content, is_asserted=bool(options.columns)):
+            table = table_in(content, wanted_table(options))
+            instance, listed = _listed_instance(table, options, additions, str(path), settings)
         return Reading(instance, str(path), options, listed)
     if options not in (ListOptions(), ListOptions(time_unit="min")):
         warn(path, "this is no flight list, so the options for reading one were not used")
     if content.format == "json":
+        refuse_many_runways(content.text)
         instance = instance_from_json(parse_json(content.text), name)
     else:
         from runway_mip._files.formats.orlib import instance_from_orlib
 
-        instance = instance_from_orlib(content.text, name)
-    layout = additions.layout and load_layout(additions.layout, instance.time_unit)
-    instance = equipped(instance, additions.separation, Fleet(), layout or None)
+        with foreign_format(content, is_asserted=False):
+            instance = instance_from_orlib(content.text, name)
+    layout = None if additions.layout is None else written_layout(additions.layout)
+    instance = equipped(instance, additions.separation, Fleet(), layout)
     return Reading(instance, str(path), options)
 
 
@@ -229,18 +233,21 @@ def _listed_instance(
     choice = additions.separation
     if choice is not None and options.columns.get(PAIRS):
         raise InputError("give --separation or --column separation=FIRST..LAST, but not both")
-    layout = settings.get("layout")
+    own = settings.get("layout")
+    layout = WrittenLayout(layout_to_json(own), is_stored=True) if own else None
     if additions.layout is not None:
-        layout = load_layout(additions.layout, options.unit)
+        layout = written_layout(additions.layout)
         settings = {**settings, "runways": 1}
+    names = layout.names() if layout else None
     listed = flight_list(
-        table, options, source, layout=layout, needs_classes=choice is not None, is_ours=is_ours
+        table, options, source, layout=names, needs_classes=choice is not None, is_ours=is_ours
     )
     bare = {
         **settings,
         "clock": listed.clock or settings.get("clock"),
         "separation": {} if choice else listed.separation or settings.get("separation", {}),
-        "layout": layout and names_only(layout),
+        "layout": names,
+        "row_ids": listed.row_ids or settings.get("row_ids", False),
     }
     return equipped(Instance(listed.flights, **bare), choice, listed.fleet, layout), listed
 

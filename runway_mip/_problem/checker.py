@@ -1,12 +1,13 @@
 """The checker that every reported schedule passes through. It shares no code with a solver."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from math import fsum, inf
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.fairness import cost_factors
@@ -17,9 +18,11 @@ from runway_mip._problem.layout import (
     longest_between,
     may_use,
     runway_index,
+    runway_names,
     separation_between,
 )
 from runway_mip._problem.precedences import precedence_arcs
+from runway_mip._problem.rebasing import origin_of, rebased
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import TOLERANCE
 
@@ -81,7 +84,7 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
     """List every rule that the schedule breaks, and recompute its cost."""
     if not isinstance(instance, Instance):
         raise InputError(f"check needs an Instance, such as read() gives, not {shown(instance)}")
-    slots = Schedule(cast("tuple[Slot, ...]", schedule)).slots
+    slots = rebased(instance, schedule)
     first_slot = {slot.id: slot for slot in reversed(slots)}
     placed = sorted(
         _Placed(slot.start, position, slot.runway, flight)
@@ -99,7 +102,7 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
     )
     factors = cost_factors(instance)
     priced, costs, scaled_costs = [], [], []
-    names = dict(enumerate((r.name for r in instance.layout.runways), 1)) if instance.layout else {}
+    names, origin = runway_names(instance.layout), origin_of(instance)
     for start, position, runway, flight in placed:
         finish = start + flight.duration
         cost = flight_cost(instance, flight, finish)
@@ -113,6 +116,7 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
                 deviation=outside,
                 cost=cost,
                 runway_name=names.get(runway),
+                origin=origin,
             )
         )
         costs.append(cost)
@@ -204,8 +208,10 @@ def _use_of_runways(instance: Instance, placed: list[_Placed]) -> Iterator[Viola
             continue
         if not may_use(flight, runway):
             yield _broken("serves", flight.id, f"may not use runway {shown(runway.name)}")
-        for begins, ends in runway.closed:
-            if start + flight.duration > begins + TOLERANCE and start < ends - TOLERANCE:
+        # Closures are in order and apart, so those that are over can be skipped.
+        after = bisect_right(runway.closed, start, key=lambda span: span[1] - TOLERANCE)
+        for begins, ends in runway.closed[after : after + MOST_CLASHES_PER_FLIGHT]:
+            if start + flight.duration > begins + TOLERANCE:
                 how = (
                     f"starts at {start:.15g} on runway {shown(runway.name)}, "
                     f"which is closed from {begins:.15g} to {ends:.15g}"

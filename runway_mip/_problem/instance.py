@@ -45,6 +45,8 @@ class Instance:
         Named runways, which need not be alike. It sets ``runways``.
     freeze
         For a replay: how long before its start a flight can no longer be moved.
+    row_ids
+        Set by the readers when the ids hold row numbers, which name other flights in another list.
     """
 
     flights: tuple[Flight, ...]
@@ -60,6 +62,7 @@ class Instance:
     clock: Clock | None = None
     layout: Layout | None = None
     freeze: float | None = None
+    row_ids: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.name != "":
@@ -70,6 +73,8 @@ class Instance:
             raise InputError(f"cost_shape must be convex or banded, not {shown(self.cost_shape)}")
         if not isinstance(self.rules, Rules):
             raise InputError(f"rules must be Rules, not {shown(self.rules)}")
+        if not isinstance(self.row_ids, bool):
+            raise InputError(f"row_ids must be true or false, not {shown(self.row_ids)}")
         parsed = {
             "flights": _as_flights(self.flights),
             "runways": _runway_count(self),

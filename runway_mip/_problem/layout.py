@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TypeVar
 
+from runway_mip._problem.closures import given_closures, merged_closures, refuse_many_closures
 from runway_mip._problem.errors import InputError, as_number, as_pair, as_text, shown
 from runway_mip._problem.flight import OPERATIONS, Flight
 from runway_mip._problem.separation import Separation, as_separation
@@ -24,6 +25,7 @@ class Runway:
         The operations and classes that may use it; every flight by default.
     closed
         Spans ``(from, to)``. No flight on it has both ``finish > from`` and ``start < to``.
+        Those that touch or overlap become one.
     """
 
     name: str
@@ -37,8 +39,8 @@ class Runway:
             if self.serves is not None:
                 served = _listed(self.serves, "serves", object)
                 object.__setattr__(self, "serves", tuple(as_text(s, "serves") for s in served))
-            spans = _listed(self.closed, "closed", object)
-            object.__setattr__(self, "closed", tuple(map(_as_closure, spans)))
+            _listed(self.closed, "closed", object)
+            object.__setattr__(self, "closed", merged_closures(self.closed))
         except InputError as error:
             raise InputError(f"runway {shown(self.name)}: {error}") from None
 
@@ -88,6 +90,7 @@ class Layout:
         object.__setattr__(self, "between", _listed(self.between, "a layout's between", Between))
         if not 1 <= len(self.runways) <= MOST_RUNWAYS:
             raise InputError(f"a layout has 1 to {MOST_RUNWAYS} runways, not {len(self.runways)}")
+        refuse_many_closures(sum(len(given_closures(runway.closed)) for runway in self.runways))
         for number, runway in enumerate(self.runways):
             if runway_index(self, runway.name) != number:
                 raise InputError(f"the runway name {shown(runway.name)} is repeated")
@@ -107,6 +110,11 @@ def runway_index(layout: Layout, name: str) -> int:
             return index
     known = ", ".join(shown(runway.name) for runway in layout.runways[:12])
     raise InputError(f"the runway {shown(name)} is unknown: the layout has {known}")
+
+
+def runway_names(layout: Layout | None) -> dict[int, str]:
+    """Return each runway's name by its number from 1."""
+    return dict(enumerate((runway.name for runway in layout.runways), 1)) if layout else {}
 
 
 def may_use(flight: Flight, runway: Runway) -> bool:
@@ -171,10 +179,3 @@ def _listed(value: object, what: str, kind: type[Part]) -> tuple[Part, ...]:
         of = "" if kind is object else f" of {kind.__name__}"
         raise InputError(f"{what} must be a list{of}, not {shown(value)}")
     return tuple(value)
-
-
-def _as_closure(span: object) -> tuple[float, float]:
-    begins, ends = (as_number(end, "a closure") for end in as_pair(span, "a closure", "[from, to]"))
-    if ends < begins:
-        raise InputError(f"a closure ends at {ends:.12g}, before it begins at {begins:.12g}")
-    return begins, ends

@@ -1,7 +1,7 @@
 """When each flight starts, and on which runway."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 
 from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
@@ -12,7 +12,8 @@ class Slot:
     """One flight's runway (from 1) and start.
 
     The checker fills in ``finish``, ``deviation``, ``cost`` and, under a layout, ``runway_name``.
-    It never reads them.
+    It never reads them. ``origin`` is the date-time that ``start`` counts from, if its list had
+    dates. It keeps the slot at its moment when it is used with another list.
     """
 
     id: str
@@ -23,6 +24,7 @@ class Slot:
     deviation: float | None = None
     cost: float | None = None
     runway_name: str | None = None
+    origin: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         as_text(self.id, "a flight's id")

@@ -1,16 +1,18 @@
 """One step of re-planning: from an old schedule to a new one."""
 
+import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import fsum
-from typing import Protocol, cast
+from typing import Protocol
 
 from runway_mip._problem.checker import Violation, check
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import Instance, with_runways
+from runway_mip._problem.rebasing import rebased
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import OPTIMAL_GAP, TOLERANCE, rounding
 from runway_mip._replanning.costs import displacement_of
@@ -154,12 +156,25 @@ def take_step(
 
 
 def _old_slots(instance: Instance, schedule: Iterable[Slot]) -> dict[str, Slot]:
-    slots = Schedule(cast("tuple[Slot, ...]", schedule)).slots
+    slots = rebased(instance, schedule)
     for name, times in Counter(slot.id for slot in slots).items():
         if times > 1:
             raise InputError(f"the old schedule lists flight {shown(name)} {times} times")
     ids = {flight.id for flight in instance.flights}
+    if instance.row_ids:
+        _refuse_renumbered({slot.id for slot in slots}, ids)
     return {slot.id: slot for slot in slots if slot.id in ids}
+
+
+def _refuse_renumbered(old: set[str], new: set[str]) -> None:
+    """Raise if a flight seems to be cancelled and new at once, under another row's number."""
+    gone = {re.sub(r"\d+$|^\d+(?=-)", "", name): name for name in sorted(old - new, reverse=True)}
+    for name in sorted(new - old):
+        if was := gone.get(re.sub(r"\d+$|^\d+(?=-)", "", name)):
+            raise InputError(
+                f"the old schedule has flight {shown(was)} and the list {shown(name)}: row numbers "
+                "cannot name flights across lists, so give --column id=HEADER, without #"
+            )
 
 
 def _restated(situation: Situation, derived: Result, sunk: float) -> Result:

@@ -45,7 +45,7 @@ def label_times(ax: Axes, instance: Instance) -> None:
         return
     unit = SECONDS_IN[instance.time_unit]
     left, right = ax.get_xlim()
-    least = (right - left) * unit / (4 if instance.clock.origin else 8)
+    least = (right - left) * unit / (4 if instance.clock.style == "iso" else 8)
     step = next((step for step in _CLOCK_STEPS if step >= least), (least // DAY + 1) * DAY)
     ax.xaxis.set_major_locator(MultipleLocator(step / unit))
     ax.xaxis.set_major_formatter(

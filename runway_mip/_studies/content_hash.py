@@ -10,6 +10,7 @@ import json
 import struct
 from collections import Counter
 
+from runway_mip._problem.closures import given_closures
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.layout import may_use, runway_index, separation_between
@@ -72,7 +73,11 @@ def _layout_facts(instance: Instance) -> list[object]:
         if not may_use(flight, runway)
     ]
     closed = sorted(
-        {(number, span) for number, runway in enumerate(layout.runways) for span in runway.closed}
+        {
+            (number, span)
+            for number, runway in enumerate(layout.runways)
+            for span in given_closures(runway.closed)
+        }
     )
     kinds = {(flight.flight_class, flight.operation): flight for flight in instance.flights}
     places = {kind: place for place, kind in enumerate(kinds)}

@@ -89,9 +89,9 @@ class Instance(NamedTuple):
 def read_instance(text: str, runways: int | None = None) -> Instance:
     """Return the instance in a JSON or OR-Library text, or name what is not covered."""
     document = parse_json(text) if text.lstrip().startswith("{") else _from_or_library(text)
-    known = "format name time_unit clock freeze runways cost_shape early late separation flights"
+    known = "format name time_unit clock row_ids freeze runways cost_shape early late separation"
     rules = typed(document.pop("rules", {}), dict, "rules")
-    unknown = [key for key in document if key not in known.split()]
+    unknown = [key for key in document if key not in [*known.split(), "flights"]]
     unknown += [rule for rule, value in rules.items() if value is not False and value != []]
     require(not unknown, f"certificates do not cover {', '.join(map(repr, unknown))}")
     require(document.get("format", 1) in (1, 2), "the instance's format is not 1 or 2")

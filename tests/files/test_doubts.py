@@ -71,7 +71,7 @@ def test_a_doubt_is_raised_until_it_is_settled(tmp_path, caplog, header, rows, w
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"layout": between({"landings": {"landing": 1}})}, "names 'landings', which is no"),
+        ({"layout": between({"heavy": {"landing": 1}})}, "names 'heavy', which is no"),
         ({"layout": between(40)}, "looks like seconds"),
         ({"time_unit": "s"}, "the default cost curve is meant for minutes"),
     ],

@@ -102,8 +102,8 @@ def test_a_doubtful_start_is_refused(tmp_path, evening, header, cells, cause):
 
 def test_a_start_that_may_be_hhmm_gets_a_warning(tmp_path, evening, caplog):
     path = saved(tmp_path, "id,runway,start\nA,1,2355\n")
-    assert read_schedule(path, replace(evening, clock=Clock("hhmm")))[0].start == 2355
-    assert "name it start_time" in caplog.text
+    assert read_schedule(path, replace(evening, clock=Clock("hhmm")))[0].start == 1435
+    assert "2355 as 23:55; to say so, name it start_time" in caplog.text
 
 
 def test_a_result_with_no_schedule_has_no_table(tmp_path):

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from runway_mip._files.formats.layout_json import layout_from_json, layout_to_json
-from runway_mip._files.layouts import equipped, names_only
+from runway_mip._files.formats.layout_json import clock_from_json, layout_from_json, layout_to_json
+from runway_mip._files.layouts import WrittenLayout, equipped
 from runway_mip._files.text.json_text import (
     FORMAT,
     NEWEST_FORMAT,
@@ -19,14 +19,23 @@ from runway_mip._files.text.messages import located
 from runway_mip._files.text.words import as_operation
 from runway_mip._files.wake.classing import Fleet
 from runway_mip._files.wake.separation import BUILT_IN_TABLES, TableChoice
-from runway_mip._problem.clock import Clock
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.flight import Flight
 from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 
 _SETTINGS = ("name", "time_unit", "runways", "cost_shape", "early", "late")
-_KEYS = ("format", *_SETTINGS, "separation", "rules", "clock", "layout", "freeze", "flights")
+_KEYS = (
+    "format",
+    *_SETTINGS,
+    "separation",
+    "rules",
+    "clock",
+    "layout",
+    "freeze",
+    "row_ids",
+    "flights",
+)
 _FLIGHT_KEYS = (
     *("id", "operation", "airline", "class"),
     *("release", "duration", "window", "deadline", "queued", "early", "late"),
@@ -43,13 +52,13 @@ def instance_from_json(document: object, name: str) -> Instance:
     entries = as_list(fields.pop("flights"), "flights")
     refuse_too_many(len(entries))
     flights = tuple(_flight(entry, number) for number, entry in enumerate(entries, 1))
-    settings = {"name": name, **settings_from_json(fields)}
-    if (table := settings.get("separation")) in BUILT_IN_TABLES:
-        layout = settings.get("layout")
-        bare = {**settings, "separation": {}, "layout": layout and names_only(layout)}
-        instance = equipped(Instance(flights, **bare), TableChoice(table), Fleet(), layout)
-    else:
-        instance = Instance(flights, **settings)
+    layout = None
+    if "layout" in fields:
+        layout = WrittenLayout(fields.pop("layout"), "layout", is_stored=True)
+    settings = {"name": name, **settings_from_json(fields), "layout": layout and layout.names()}
+    is_built_in = settings.get("separation") in BUILT_IN_TABLES
+    choice = TableChoice(settings.pop("separation")) if is_built_in else None
+    instance = equipped(Instance(flights, **settings), choice, Fleet(), layout)
     if instance.layout is not None and "runways" in settings:
         return with_runways(instance, settings["runways"])
     return instance
@@ -62,9 +71,7 @@ def settings_from_json(fields: dict[str, Any]) -> dict[str, Any]:
         with located("rules"):
             settings["rules"] = _rules(fields["rules"])
     if "clock" in fields:
-        with located("clock"):
-            keys = ("style", "origin", "day_start")
-            settings["clock"] = Clock(**as_object(fields["clock"], keys, required=["style"]))
+        settings["clock"] = clock_from_json(fields["clock"])
     if "layout" in fields:
         with located("layout"):
             settings["layout"] = layout_from_json(fields["layout"])
@@ -92,6 +99,8 @@ def settings_to_json(instance: Instance) -> dict[str, Any]:
         document["rules"] = _given({**rules, "precedences": list(rules["precedences"]) or None})
     if instance.clock is not None:
         document["clock"] = _given(asdict(instance.clock))
+    if instance.row_ids:
+        document["row_ids"] = True
     return document
 
 

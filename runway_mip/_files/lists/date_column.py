@@ -1,6 +1,7 @@
 """Lays clock times on the days that a column of dates gives them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise
 
@@ -19,11 +20,19 @@ _ENDS = ("window_end", "deadline")
 
 
 def dates_matter(rows: list[Record], options: ListOptions) -> bool:
-    """Say whether a column that is merely headed ``date`` changes what the clock times mean."""
+    """Say whether a column that is merely headed ``date`` gives clock times their days."""
     cells = {cells["date"] for _, cells in rows if "date" in cells}
     is_hhmm = options.time_format == "hhmm"
-    has_clock = any(is_hhmm or parse_clock_time(time.cell) for time in entries(rows, TIME_FIELDS))
-    return has_clock and len(cells) > 1 and any(parse_dated(c) or counted_day(c) for c in cells)
+    times = entries(rows, TIME_FIELDS)
+    has_clock = any(is_hhmm or parse_clock_time(time.cell) for time in times)
+    is_dated_twice = len(cells) == 1 and any(parse_dated(time.cell) for time in times[:1])
+    return has_clock and not is_dated_twice and any(parse_dated(c) or counted_day(c) for c in cells)
+
+
+def lone_date(rows: list[Record]) -> Cell | None:
+    """Return the date of a column that has only one, which need not be in every row."""
+    cells = {cells["date"] for _, cells in rows if "date" in cells}
+    return cells.pop() if len(cells) == 1 else None
 
 
 def on_their_days(
@@ -35,8 +44,11 @@ def on_their_days(
     days = _days(entries(rows, ["date"]), options)
     first = min(days)
     offsets = [(day - first).days * DAY for day in days]
+    origin = datetime(first.year, first.month, first.day)
+    is_known = _is_day_known(rows, options)
     if clock is None:
-        return _numbers_on(rows, offsets, options, decimal), None
+        clock = Clock("number", origin.isoformat()) if is_known else None
+        return _numbers_on(rows, offsets, options, decimal), clock
     if clock.origin is not None:
         raise InputError("the times have their own dates: leave out --column date=HEADER")
     is_one_day = options.day_start_seconds() == 0
@@ -45,17 +57,19 @@ def on_their_days(
     anchors = list(map(_anchor, times))
     # Times that already say which day they are on, as 00:10+1 does, must not move again.
     if len({offset - at // DAY * DAY for offset, at in zip(offsets, anchors, strict=True)}) == 1:
+        if any(offsets):
+            origin += timedelta(seconds=offsets[0] - anchors[0] // DAY * DAY)
         offsets = [0] * len(rows)
     if options.day_start is None:
         _doubt_days_of_service(rows, offsets, anchors, source)
-    origin = datetime(first.year, first.month, first.day)
-    if any(offsets):
-        clock = Clock("iso", origin.isoformat())
+    if is_known:
+        style = "iso" if any(offsets) else clock.style
+        clock = replace(clock, style=style, origin=origin.isoformat())
     is_open = releases_say_nothing(entries(rows, ["release"]))
 
     def written(name: str, seconds: float, offset: int) -> Cell:
         seconds = offset + (0 if name == "release" and is_open else seconds)
-        if clock.origin is not None:
+        if clock.style == "iso":
             return (origin + timedelta(seconds=seconds)).isoformat()
         day, within = divmod(seconds, DAY)
         return f"{within // HOUR:02.0f}:{within % HOUR // 60:02.0f}:{within % 60:09.6f}{day:+.0f}"
@@ -64,6 +78,13 @@ def on_their_days(
         Record(row, cells | {name: written(name, at, offset) for name, at in found.items()})
         for (row, cells), found, offset in zip(rows, times, offsets, strict=True)
     ], clock
+
+
+def _is_day_known(rows: list[Record], options: ListOptions) -> bool:
+    """Say whether the dates have one reading. A lone date is not refused for having two."""
+    cell = lone_date(rows)
+    dated = None if cell is None else parse_dated(cell)
+    return dated is None or dated.day(date_order(options.date_format)) is not None
 
 
 def _days(dates: Sequence[Entry], options: ListOptions) -> list[date]:

@@ -2,9 +2,9 @@
 
 import difflib
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from runway_mip._files.lists.date_column import dates_matter, on_their_days
+from runway_mip._files.lists.date_column import dates_matter, lone_date, on_their_days
 from runway_mip._files.lists.flight_row import flight_in
 from runway_mip._files.lists.list_clock import doubt_numbers, list_clock, refuse_durations_in_days
 from runway_mip._files.lists.list_options import (
@@ -18,7 +18,8 @@ from runway_mip._files.lists.list_options import (
 from runway_mip._files.lists.midnight import refuse_doubtful_days
 from runway_mip._files.lists.missing import without_marks, without_missing
 from runway_mip._files.lists.pair_columns import pair_columns, with_pairs
-from runway_mip._files.lists.spellings import with_plain_times, without_currency
+from runway_mip._files.lists.spellings import shown_date_order, with_plain_times, without_currency
+from runway_mip._files.names import Runways
 from runway_mip._files.tables.columns import (
     Columns,
     Record,
@@ -34,6 +35,7 @@ from runway_mip._files.tables.columns import (
 from runway_mip._files.tables.dates import date_order
 from runway_mip._files.tables.finding import Wanted
 from runway_mip._files.tables.numbers import decimal_mark, parse_number
+from runway_mip._files.tables.selection import TimeSpelling
 from runway_mip._files.tables.table import Cell, Table, as_cell, cell_text
 from runway_mip._files.tables.times import TimeReader
 from runway_mip._files.text.messages import located
@@ -73,6 +75,8 @@ class FlightList:
         Each flight's cells, in the flights' order.
     ignored
         The cells of each column that holds no field, by its header.
+    row_ids
+        Whether the ids hold the rows' numbers.
     """
 
     flights: tuple[Flight, ...]
@@ -81,6 +85,7 @@ class FlightList:
     fleet: Fleet
     rows: list[Record]
     ignored: dict[str, list[Cell]]
+    row_ids: bool
 
 
 def flight_schema(options: ListOptions) -> Schema:
@@ -100,7 +105,7 @@ def wanted_table(options: ListOptions) -> Wanted:
         no_header="add one, or give the columns by position, as in --column id=1 --column target=2",
         too_many=": pick one airport or day with --where COLUMN=VALUE",
         where=options.where,
-        date_order=date_order(options.date_format),
+        spelling=TimeSpelling(date_order(options.date_format), options.time_format),
     )
 
 
@@ -133,21 +138,29 @@ def flight_list(
     _refuse_near_misses(unused_headers(table, used), {*columns, *options.columns})
     rows, default_class = _filled_rows(table, columns, options, needs_classes)
     is_dated = "date" in columns or "date" in options.defaults
+    only_day = lone_date(rows) if "date" in columns and "date" not in options.columns else None
+    if only_day is not None:
+        rows = [Record(row, {"date": only_day, **cells}) for row, cells in rows]
     rows = without_currency(without_missing(rows, options, source, is_dated=is_dated))
     given_mark = DECIMAL_MARKS.get(options.decimal or "")
     numbers = entries(rows, (*NUMBER_FIELDS, "appears"))
     decimal = given_mark or decimal_mark(numbers, table.delimiter)
-    rows = with_plain_times(rows, options, decimal)
+    written, rows = rows, with_plain_times(rows, options, decimal)
     times = entries(rows, TIME_FIELDS)
     clock = list_clock(times, options)
     if options.time_format != "number" and not is_ours:
         refuse_durations_in_days(entries(rows, ["duration"]))
         if clock is None:
             doubt_numbers(times, source)
+    if only_day is not None:
+        # One date for flights on both sides of midnight is more likely a day of service.
+        refuse_doubtful_days(entries(rows, ("target", "window_start")), options.day_start_seconds())
     if is_dated:
         rows, clock = on_their_days(rows, clock, options, decimal, source)
     elif clock is not None and clock.origin is None:
         refuse_doubtful_days(times, options.day_start_seconds())
+    if clock is not None and clock.origin is not None:
+        clock = replace(clock, date_order=shown_date_order(written, options))
     by_row = _flights(rows, TimeReader(clock, options.unit, decimal), layout)
     flights, separation = (
         with_pairs(by_row, table, pairs, given_mark) if pairs else (tuple(by_row.values()), {})
@@ -157,7 +170,10 @@ def flight_list(
     codes = {by_row[row].id: cell_text(cells["type"]) for row, cells in rows if "type" in cells}
     kept = [row for row in table.rows if row.number in by_row]
     ignored = {name: [row.cells[at] for row in kept] for at, name in unused_columns(table, used)}
-    return FlightList(flights, clock, separation, Fleet(codes, default_class), rows, ignored)
+    fleet = Fleet(codes, default_class, has_types="type" in columns)
+    return FlightList(
+        flights, clock, separation, fleet, rows, ignored, None in columns.get("id", ())
+    )
 
 
 def _optional_columns(
@@ -194,9 +210,10 @@ def _filled_rows(
 def _flights(rows: list[Record], reader: TimeReader, layout: Layout | None) -> dict[int, Flight]:
     flights: dict[int, Flight] = {}
     row_of: dict[str, int] = {}
+    runways = Runways(layout) if layout else None
     for row, cells in rows:
         with located(f"row {row}"):
-            flights[row] = flight = flight_in(cells, reader, layout)
+            flights[row] = flight = flight_in(cells, reader, runways)
             if row_of.setdefault(flight.id, row) != row:
                 raise InputError(
                     f"the id {shown(flight.id)} is repeated from row {row_of[flight.id]} (--column "

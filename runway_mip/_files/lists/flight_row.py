@@ -4,24 +4,22 @@ import re
 from typing import Any
 
 from runway_mip._files.lists.list_options import ALL_TIME_FIELDS
+from runway_mip._files.names import Runways
 from runway_mip._files.tables.numbers import number_in
 from runway_mip._files.tables.table import Cell, cell_text
 from runway_mip._files.tables.times import TimeReader, parse_clock_time
 from runway_mip._files.text.json_text import as_names, parse_json
 from runway_mip._files.text.messages import located
-from runway_mip._files.text.words import as_operation
+from runway_mip._files.text.words import as_operation, is_total
 from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.flight import Flight
-from runway_mip._problem.layout import Layout
-
-_TOTALS = {"total", "totals", "grand total", "subtotal"}
 
 
-def flight_in(cells: dict[str, Cell], reader: TimeReader, layout: Layout | None) -> Flight:
+def flight_in(cells: dict[str, Cell], reader: TimeReader, runways: Runways | None) -> Flight:
     """Return the flight of a row that lacks nothing."""
     flight_id = cell_text(cells["id"])
-    if flight_id.casefold().rstrip(":") in _TOTALS:
+    if is_total(flight_id):
         raise InputError(f"{shown(flight_id)} looks like a row of totals, not a flight: remove it")
     with located(f"flight {shown(flight_id)}"):
         fields: dict[str, Any] = {
@@ -36,7 +34,7 @@ def flight_in(cells: dict[str, Cell], reader: TimeReader, layout: Layout | None)
         if "appears" in cells and _appears_on_the_eve(cells, fields["appears"] - window[0], reader):
             fields["appears"] -= DAY / SECONDS_IN[reader.time_unit]
         if "runways" in cells:
-            fields["runways"] = _runway_names(cell_text(cells["runways"]), layout)
+            fields["runways"] = _runway_names(cell_text(cells["runways"]), runways)
         if "duration" in cells:
             fields["duration"] = reader.duration(cells["duration"])
         if "operation" in cells:
@@ -77,12 +75,15 @@ def _appears_on_the_eve(cells: dict[str, Cell], after_window: float, reader: Tim
     return written is not None and not written.names_day and is_late
 
 
-def _runway_names(text: str, layout: Layout | None) -> Any:
+def _runway_names(text: str, runways: Runways | None) -> Any:
     """Split a list of names at any usual mark that is not part of a name."""
-    names = [runway.name for runway in layout.runways] if layout else []
+    names = runways.names if runways else []
+    spelt = runways.spelt if runways else str
     if text.startswith("[") and text not in names:
         with located("runways"):
-            return as_names(parse_json(text))
+            given = as_names(parse_json(text))
+        is_text = isinstance(given, list) and all(isinstance(name, str) for name in given)
+        return tuple(map(spelt, given)) if is_text else given
     parts = [text]
     for marks in (r"\s*[,;|]\s*", r"\s*[/+]\s*|\s+"):
         parts = [
@@ -90,7 +91,4 @@ def _runway_names(text: str, layout: Layout | None) -> Any:
             for part in parts
             for piece in ([part] if part in names else re.split(marks, part))
         ]
-    # A spreadsheet drops the zero of 09.
-    loose = {name.lstrip("0").casefold(): name for name in names}
-    loose = loose if len(loose) == len(names) else {}
-    return tuple(loose.get(part.lstrip("0").casefold(), part) for part in parts if part)
+    return tuple(spelt(part) for part in parts if part)

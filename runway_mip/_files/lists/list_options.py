@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from runway_mip._files.tables.dates import date_order
-from runway_mip._files.tables.times import parse_clock_time
+from runway_mip._files.tables.times import UNIX_FORMATS, parse_clock_time
 from runway_mip._files.text.messages import refuse_unknown
 from runway_mip._problem.clock import DAY, SECONDS_IN
 from runway_mip._problem.errors import InputError, shown
@@ -21,7 +21,6 @@ FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS, "early", "late", "appears", "date")
 # The run of columns with a separation for each pair, which is never found by its header.
 PAIRS = "separation"
 
-UNIX_FORMATS = {"unix": 1, "unix-ms": 1000}
 TIME_FORMATS = ("auto", "number", "hhmm", *UNIX_FORMATS)
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

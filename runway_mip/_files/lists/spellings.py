@@ -2,19 +2,24 @@
 
 import re
 import unicodedata
-from datetime import UTC, datetime, timedelta
 
 from runway_mip._files.lists.list_options import (
     ALL_TIME_FIELDS,
     RATE_FIELDS,
-    UNIX_FORMATS,
     ListOptions,
 )
 from runway_mip._files.tables.columns import Record, entries, rewritten
 from runway_mip._files.tables.dates import date_order, day_of, parse_dated, sole_order
 from runway_mip._files.tables.numbers import Entry, parse_number
 from runway_mip._files.tables.table import Cell
-from runway_mip._files.tables.times import iso_text, look_dotted, parse_date_time, undotted
+from runway_mip._files.tables.times import (
+    UNIX_FORMATS,
+    iso_text,
+    look_dotted,
+    parse_date_time,
+    undotted,
+    unix_text,
+)
 from runway_mip._problem.errors import InputError
 
 _CURRENCY_CODES = "USD|EUR|GBP|MXN|CAD|AUD|NZD|CHF|JPY|CNY|INR|BRL|SEK|NOK|DKK|PLN|SGD|HKD|AED|kr"
@@ -55,6 +60,15 @@ def with_plain_times(rows: list[Record], options: ListOptions, decimal: str) -> 
     return rewritten(rows, ALL_TIME_FIELDS, lambda t: _iso(t, order) if t in others else t.cell)
 
 
+def shown_date_order(rows: list[Record], options: ListOptions) -> str | None:
+    """Return the order of day and month that the user has given, or that the list's dates show."""
+    times = [time for time in entries(rows, ALL_TIME_FIELDS) if _is_other_date_time(time.cell)]
+    try:
+        return date_order(options.date_format) or sole_order([*times, *entries(rows, ["date"])])
+    except InputError:
+        return None
+
+
 def _without_midnight(entry: Entry) -> Cell:
     """Drop the midnight of a date that a time was joined to, or that time passes for a zone."""
     return _JOINED_MIDNIGHT.sub("", entry.cell) if isinstance(entry.cell, str) else entry.cell
@@ -70,7 +84,7 @@ def _unix(entry: Entry, per_second: int, decimal: str) -> str:
     number = parse_number(entry.cell, decimal)
     if number is None or not 0 <= number / per_second < 1e10:
         raise InputError(f"{entry} is no Unix time in {'milli' * (per_second > 1)}seconds")
-    return (datetime.fromtimestamp(0, UTC) + timedelta(seconds=number / per_second)).isoformat()
+    return unix_text(number / per_second)
 
 
 def _is_other_date_time(cell: Cell) -> bool:

@@ -146,7 +146,7 @@ def _far_releases(reading: Reading, source: FlightList) -> Iterator[str]:
         flight = source.flights[[record.row for record in source.rows].index(far[0])]
         others = f" (and so in rows {listed(far[1:], most=5)})" if far[1:] else ""
         has_dates_apart = "date" in source.rows[0].cells
-        is_clock_time = source.clock and (source.clock.origin is None or has_dates_apart)
+        is_clock_time = source.clock and (source.clock.shows_time_of_day or has_dates_apart)
         fix = (
             "if it is on the next day, write +1 after it; if not, "
             if is_clock_time and lead > 0

@@ -7,12 +7,12 @@ from itertools import groupby
 
 from runway_mip._files.lists.flight_list import FlightList
 from runway_mip._files.sense.reading import Reading
-from runway_mip._files.tables.dates import ORDERS, parse_dated
+from runway_mip._files.tables.dates import parse_dated
 from runway_mip._files.tables.numbers import parse_number
 from runway_mip._files.tables.table import Cell
 from runway_mip._files.tables.times import iso_text, parse_date_time
 from runway_mip._files.text.words import is_no_value, plain
-from runway_mip._problem.clock import DAY, SECONDS_IN
+from runway_mip._problem.clock import DAY, ORDERS, SECONDS_IN
 from runway_mip._problem.errors import shown
 
 # Headers under which even a bare number or a word tells days apart.
@@ -59,7 +59,7 @@ def _is_on_one_day(reading: Reading, source: FlightList) -> bool:
     if any("date" in cells for _, cells in source.rows[:1]):
         return False
     if source.clock is not None:
-        return source.clock.origin is None
+        return source.clock.shows_time_of_day
     # HHMM that was read as a number runs to 2400.
     day = max(2400, DAY / SECONDS_IN[reading.instance.time_unit])
     return all(0 <= flight.window[0] <= day for flight in source.flights)

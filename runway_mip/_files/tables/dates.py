@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from runway_mip._files.tables.numbers import Entry, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
+from runway_mip._problem.clock import ORDERS
 from runway_mip._problem.errors import InputError, shown
-
-ORDERS = ("dmy", "mdy", "ymd")
 
 _MONTH_NAMES = (
     *("january enero", "february febrero", "march marzo", "april abril", "may mayo"),

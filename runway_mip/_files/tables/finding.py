@@ -7,7 +7,7 @@ from itertools import dropwhile, tee
 
 from runway_mip._files.tables.footer import MOST_FOOTER_ROWS, footer_start
 from runway_mip._files.tables.header import HeaderScore, best_header, is_data, opening_rows
-from runway_mip._files.tables.selection import Selection
+from runway_mip._files.tables.selection import Selection, TimeSpelling
 from runway_mip._files.tables.table import Row, Table, cell_text, filled, tidy_cell, tidy_rows
 from runway_mip._files.text.json_text import refuse_too_many
 from runway_mip._files.text.messages import listed
@@ -34,7 +34,7 @@ class Wanted:
     no_header: str = ""
     too_many: str = ""
     where: Mapping[str, object] = field(default_factory=dict)
-    date_order: str | None = None
+    spelling: TimeSpelling = field(default_factory=TimeSpelling)
 
 
 def table_from_rows(rows: Iterator[Row], wanted: Wanted, delimiter: str = "") -> Table:
@@ -63,7 +63,7 @@ def table_from_rows(rows: Iterator[Row], wanted: Wanted, delimiter: str = "") ->
     footer: list[Row] = []
     body = dropwhile(lambda row: row.number < first, rows)
     data = _above_footer(body, above, footer, len(filled(top)))
-    selection = Selection(header, wanted.where, wanted.date_order)
+    selection = Selection(header, wanted.where, wanted.spelling)
     kept: list[Row] = []
     # Tidying is most of the work, so it waits until a row is known to be wanted.
     for row in tidy_rows(filter(selection.may_keep, _fitted(data, header) if delimiter else data)):

@@ -2,22 +2,41 @@
 
 import unicodedata
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, datetime
+from typing import NamedTuple
 
 from runway_mip._files.tables.columns import column_named
-from runway_mip._files.tables.dates import parse_dated, sole_order
+from runway_mip._files.tables.dates import counted_day, parse_dated, sole_order
 from runway_mip._files.tables.numbers import Entry, parse_number
 from runway_mip._files.tables.table import Cell, Row, as_cell, cell_text, tidy_cell
+from runway_mip._files.tables.times import (
+    UNIX_FORMATS,
+    look_like_unix,
+    moment_in,
+    parse_clock_time,
+    undotted,
+    unix_text,
+)
 from runway_mip._files.text.messages import listed, located
+from runway_mip._problem.clock import ORDERS
 from runway_mip._problem.errors import InputError, shown
+
+
+class TimeSpelling(NamedTuple):
+    """What the user has said of the list's dates and times."""
+
+    order: str | None = None
+    time_format: str = "auto"
 
 
 class Selection:
     """Keeps a row if it has one of the wanted values in each of the columns."""
 
-    def __init__(self, header: list[str], where: Mapping[str, object], order: str | None) -> None:
+    def __init__(
+        self, header: list[str], where: Mapping[str, object], spelling: TimeSpelling
+    ) -> None:
         with located("--where"):
-            self._tests = [_Test(header, name, value, order) for name, value in where.items()]
+            self._tests = [_Test(header, name, value, spelling) for name, value in where.items()]
 
     def may_keep(self, row: Row) -> bool:
         """Judge a row, tidy or not. A date that may be the wanted one passes, until `settled`."""
@@ -41,13 +60,16 @@ class Selection:
 class _Test:
     """One column's values. A year of rows has few different cells, so each is judged once."""
 
-    def __init__(self, header: list[str], name: str, value: object, order: str | None) -> None:
+    def __init__(self, header: list[str], name: str, value: object, spelling: TimeSpelling) -> None:
         column = column_named(header, name)
         if column is None:
             raise InputError("it takes a column, not the row's number")
         values = value if isinstance(value, Collection) and not isinstance(value, str) else [value]
-        self.name, self.column, self.order = name, column, order
+        self.name, self.column, (self.order, self.time_format) = name, column, spelling
         self.wanted = [cell_text(as_cell(one)).strip() for one in values]
+        self.wants_times = any(
+            parse_dated(text) or self._of_day(text) is not None for text in self.wanted
+        )
         self.verdicts: dict[Cell, bool] = {}
         self.first_rows: dict[Cell, int] = {}
 
@@ -63,6 +85,7 @@ class _Test:
         hits = {self._cell(row) for row in rows}
         doubtful = [cell for cell in hits if not self._is_as_typed(cell)]
         if self.order or all(map(_has_one_reading, doubtful)):
+            self._refuse_two_days(doubtful)
             return rows
         seen = (Entry(row, self.name, tidy_cell(cell)) for cell, row in self.first_rows.items())
         order = sole_order(seen)
@@ -90,8 +113,37 @@ class _Test:
     def _matches(self, cell: Cell, order: str | None) -> bool:
         if self._is_as_typed(cell):
             return True
+        if not self.wants_times:
+            return False
+        if (time := self._of_day(cell)) is not None:
+            return any(time == self._of_day(wanted) for wanted in self.wanted)
+        cell = self._dated(cell)
         days = {day for wanted in self.wanted for day in _days(wanted, order, is_whole=True)}
-        return bool(days) and not days.isdisjoint(_days(cell, order))
+        if not days.isdisjoint(_days(cell, order)):
+            return True
+        moments = {moment for wanted in self.wanted for moment in _moments(wanted, order)}
+        # A moment without a time zone is in the cell's.
+        own = _moments(cell, order) if moments else set()
+        return not moments.isdisjoint(own | {moment.replace(tzinfo=None) for moment in own})
+
+    def _of_day(self, cell: Cell) -> float | None:
+        is_hhmm = self.time_format == "hhmm"
+        time = parse_clock_time(undotted(cell) if is_hhmm else cell, bare=is_hhmm)
+        return None if time is None else time.seconds
+
+    def _dated(self, cell: Cell) -> Cell:
+        """Return a Unix time or a spreadsheet's count of days as the date that it stands for."""
+        number, per_second = parse_number(cell) or 0.0, UNIX_FORMATS.get(self.time_format)
+        if per_second and look_like_unix([number], per_second):
+            return unix_text(number / per_second)
+        return str(counted_day(cell) or "") or cell
+
+    def _refuse_two_days(self, hits: list[Cell]) -> None:
+        found = {day for cell in hits for day in _days(self._dated(cell), self.order)}
+        for wanted in self.wanted:
+            if len(days := sorted(map(str, found & _days(wanted, self.order)))) > 1:
+                doubt = f"{shown(wanted)} may be {' or '.join(days)}"
+                raise InputError(f"--where: {doubt}: write the one that is meant")
 
 
 def _folded(text: str) -> str:
@@ -105,6 +157,10 @@ def _days(cell: Cell, order: str | None, *, is_whole: bool = False) -> set[date 
     if dated is None or (is_whole and dated.time):
         return set()
     return {dated.day(order)} - {None} if order else set(dated.days.values())
+
+
+def _moments(cell: Cell, order: str | None) -> set[datetime]:
+    return {moment for one in ([order] if order else ORDERS) if (moment := moment_in(cell, one))}
 
 
 def _has_one_reading(cell: Cell) -> bool:

@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from typing import cast
 from xml.etree.ElementTree import Element
 
 from openpyxl.reader.excel import ExcelReader
@@ -34,6 +35,8 @@ _LAST_COLUMN = 16_384
 _WIDEST_GAP = 26
 _DIGITS = "0123456789"
 
+_Range = tuple[int, int, int, int]
+
 
 class Workbook:
     """A workbook's sheets, and what their cells share."""
@@ -51,7 +54,7 @@ class Workbook:
         self._parts = {sheet.name: part for sheet, part in sheets}
         self.names = list(self._parts)
         self.visible = [sheet.name for sheet, _ in sheets if sheet.state == "visible"]
-        shared = reader.package.find(SHARED_STRINGS)
+        shared = next((p for p in reader.package.Override if p.ContentType == SHARED_STRINGS), None)
         strings = shared_strings(archive.read(shared.PartName[1:])) if shared else []
         formats = number_formats(archive.read(ARC_STYLE)) if ARC_STYLE in reader.valid_files else []
         self._values = Values(strings, formats, reader.wb.epoch)
@@ -78,7 +81,8 @@ class Sheet:
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows that have a value of their own, with those of merged cells filled in."""
-        found = (range_boundaries(match.decode()) for match in _MERGE.findall(self._xml))
+        # Each range has both its corners, so none of its four numbers is None.
+        found = (cast("_Range", range_boundaries(r.decode())) for r in _MERGE.findall(self._xml))
         merges = sorted(found, key=lambda merge: -merge[1])
         active: list[tuple[int, int, int, Cell]] = []
         width = 0

@@ -4,15 +4,14 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from runway_mip._files.tables.dates import DAY_COUNTS, parse_dated
 from runway_mip._files.tables.numbers import Entry, number_in, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
-from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock
-from runway_mip._problem.errors import InputError, as_number, shown
-from runway_mip._problem.instance import Instance
+from runway_mip._problem.clock import DAY, HOUR, SECONDS_IN, Clock, as_origin
+from runway_mip._problem.errors import InputError, shown
 
 _SECONDS = r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
 _DAYS = r" ?(?P<days>[-+]\d{1,3})?"
@@ -24,6 +23,8 @@ _BARE_TIME = re.compile(rf"(?P<hour>[0-4]\d)(?P<minute>[0-5]\d){_SECONDS}{_DAYS}
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d")
 _DOTTED_TIME = re.compile(r"([01]?\d|2[0-4])[.,]([0-5]\d)")
 _ZONE = re.compile(r"(.*?) ?(?:(z|utc|gmt)|(?:utc|gmt)?([-+]\d\d(?::?\d\d)?))?", re.I)
+# What each format counts in a second.
+UNIX_FORMATS = {"unix": 1, "unix-ms": 1000}
 # From 2001 to 2096, in seconds.
 _UNIX_TIMES = 1e9, 4e9
 
@@ -63,6 +64,24 @@ def parse_date_time(cell: Cell) -> datetime | None:
         return datetime.fromisoformat(text.replace(" UTC", "Z"))
     except ValueError:
         return None
+
+
+def moment_in(cell: Cell, order: str | None) -> datetime | None:
+    """Read a date with a time of day, however it is spelt. Without an order it must need none."""
+    moment = parse_date_time(cell)
+    if moment is None and (dated := parse_dated(cell)) and (day := dated.day(order)):
+        return parse_date_time(iso_text(day, dated.time) or "")
+    return moment
+
+
+def unix_text(seconds: float) -> str:
+    """Write a Unix time as an ISO date-time."""
+    return (datetime.fromtimestamp(0, UTC) + timedelta(seconds=seconds)).isoformat()
+
+
+def is_padded(cell: Cell) -> bool:
+    """Say whether digits begin with a zero, as a clock time does and a number does not."""
+    return isinstance(cell, str) and re.match(r"0\d", cell) is not None
 
 
 def iso_text(day: date, time: str) -> str | None:
@@ -107,10 +126,10 @@ class TimeReader:
 
     def time(self, cell: Cell, what: str) -> float:
         """Read a time that is written in the clock's style, or as a number if there is none."""
-        if self.clock is None:
+        if self.clock is None or self.clock.style == "number":
             return self._number(cell, what)
-        if self.clock.origin is not None:
-            seconds = _seconds_since(datetime.fromisoformat(self.clock.origin), cell, what)
+        if self.clock.style == "iso":
+            seconds = _seconds_since(as_origin(self.clock.origin or ""), cell, what)
         else:
             seconds = _seconds_on(self.clock, cell, what)
         return seconds / SECONDS_IN[self.time_unit]
@@ -135,21 +154,6 @@ class TimeReader:
         return number_in(cell, what, self.decimal)
 
 
-def parse_time(instance: Instance, time: str | float, what: str) -> float:
-    """Read a time as the instance writes them. A Python number is in the instance's unit."""
-    if not isinstance(time, str):
-        return as_number(time, what)
-    clock, unit = instance.clock, instance.time_unit
-    text = time.strip() if clock is None else undotted(time.strip())
-    if clock is not None and clock.origin is not None and parse_clock_time(text):
-        # A time of day needs no date where all flights are due on one.
-        if any(flight.window[0] * SECONDS_IN[unit] >= DAY for flight in instance.flights):
-            example = clock.show(0, unit)
-            raise InputError(f"{what} needs a date, as in {example}: the flights span several days")
-        clock = Clock("hh:mm")
-    return as_number(TimeReader(clock, unit).time(text, what), what)
-
-
 def _seconds_on(clock: Clock, cell: Cell, what: str) -> float:
     time = parse_clock_time(cell, bare=clock.style == "hhmm")
     if time is None:
@@ -160,9 +164,7 @@ def _seconds_on(clock: Clock, cell: Cell, what: str) -> float:
 
 
 def _seconds_since(origin: datetime, cell: Cell, what: str) -> float:
-    moment = parse_date_time(cell)
-    if moment is None and (dated := parse_dated(cell)) and (day := dated.day(None)):
-        moment = parse_date_time(iso_text(day, dated.time) or "")
+    moment = moment_in(cell, None)
     if moment is None or bool(moment.tzinfo) != bool(origin.tzinfo):
         form = f"an ISO date-time {'with' if origin.tzinfo else 'without'} a time zone"
         raise InputError(f"{what} must be {form}, like the other times, not {shown(cell)}")

@@ -65,6 +65,14 @@ def as_object(value: object, keys: Sequence[str], required: Sequence[str] = ()) 
     return {key: item for key, item in value.items() if item is not None}
 
 
+def in_lower_case(value: Any) -> Any:
+    """Return an object with its own keys in lower case, unless two would then be the same."""
+    if not isinstance(value, dict):
+        return value
+    lowered = {key.strip().lower(): item for key, item in value.items()}
+    return lowered if len(lowered) == len(value) else value
+
+
 def as_list(value: object, what: str) -> list[Any]:
     """Return a JSON list."""
     if not isinstance(value, list):

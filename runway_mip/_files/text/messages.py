@@ -40,6 +40,8 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if place is None:
+            raise
         raise InputError(f"{printable(place)}: {error}") from None
 
 

@@ -9,6 +9,7 @@ from runway_mip._problem.errors import InputError, shown
 
 _LANDINGS = {"landing", "arrival", "arr", "a", "aterrizaje", "llegada"}
 _TAKEOFFS = {"takeoff", "departure", "dep", "d", "despegue", "salida"}
+_TOTALS = {"total", "totals", "grand total", "subtotal"}
 _NO_VALUE = {"NA", "N/A", "#N/A", "NULL", "\\N"}
 DASHES = "-\u2010\u2012–\u2014\u2015−"
 
@@ -29,14 +30,23 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold()) or text.strip()
 
 
+def operation_in(word: str) -> Literal["landing", "takeoff"] | None:
+    """Return the operation that a word stands for, if it stands for one."""
+    return (
+        "landing" if plain(word) in _LANDINGS else "takeoff" if plain(word) in _TAKEOFFS else None
+    )
+
+
 def as_operation(value: object) -> Literal["landing", "takeoff"]:
     """Return the operation that a word stands for."""
-    word = plain(value) if isinstance(value, str) else None
-    if word in _LANDINGS:
-        return "landing"
-    if word in _TAKEOFFS:
-        return "takeoff"
+    if isinstance(value, str) and (operation := operation_in(value)):
+        return operation
     raise InputError(
         "operation must be landing (arrival, A, aterrizaje) or takeoff (departure, D, despegue), "
         f"not {shown(value)}"
     )
+
+
+def is_total(text: str) -> bool:
+    """Say whether a row or a column with this label holds sums."""
+    return text.casefold().rstrip(":") in _TOTALS

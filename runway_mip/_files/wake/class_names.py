@@ -1,6 +1,6 @@
 """Finds the class of a separation table that a word or an aircraft type stands for."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from runway_mip._files.text.words import plain
@@ -53,6 +53,12 @@ class ClassNames:
         return list(dict.fromkeys(filter(None, found))) or [name]
 
 
+def is_wake_class(name: str) -> bool:
+    """Say whether a name is that of a class in one of the usual schemes."""
+    word = _split(name)[1]
+    return word in _RANKS or word in list(CATEGORIES.lower())
+
+
 def is_super(name: str) -> bool:
     """Say whether a class is that of the A380."""
     return _RANKS.get(_split(name)[1]) == 0
@@ -65,27 +71,27 @@ def as_heavy(name: str) -> str:
 
 def in_classes_of(layout: Layout, separation: Separation) -> Layout:
     """Return the layout in a table's names, so that ``heavy`` still holds for ``arr_heavy``."""
-    if not separation:
-        return layout
-    names = ClassNames(separation)
+    return reworded(layout, ClassNames(separation).meant_by) if separation else layout
+
+
+def reworded(layout: Layout, meant_by: Callable[[str], list[str]]) -> Layout:
+    """Return the layout with each operation or class replaced by those that it means."""
     runways = tuple(
         runway
         if runway.serves is None
-        else replace(
-            runway, serves=tuple(new for old in runway.serves for new in names.meant_by(old))
-        )
+        else replace(runway, serves=tuple(new for old in runway.serves for new in meant_by(old)))
         for runway in layout.runways
     )
-    return Layout(runways, tuple(_between_in(rule, names) for rule in layout.between))
+    return Layout(runways, tuple(_between_in(rule, meant_by) for rule in layout.between))
 
 
-def _between_in(rule: Between, names: ClassNames) -> Between:
+def _between_in(rule: Between, meant_by: Callable[[str], list[str]]) -> Between:
     if isinstance(rule.separation, float | int):
         return rule
 
     def renamed(keys: Collection[str]) -> dict[str, str]:
         # A class under its own name comes before a word that covers it.
-        return {new: new if new in keys else old for old in keys for new in names.meant_by(old)}
+        return {new: new if new in keys else old for old in keys for new in meant_by(old)}
 
     rows = {new: rule.separation[old] for new, old in renamed(rule.separation).items()}
     table = {

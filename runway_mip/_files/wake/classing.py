@@ -25,6 +25,7 @@ class Fleet:
 
     codes: Mapping[str, str] = field(default_factory=dict)
     default_class: str | None = None
+    has_types: bool = False
 
 
 def classed(
@@ -109,6 +110,11 @@ def _no_class(
     flight: Flight, code: str | None, fleet: Fleet, name: str, table: Separation
 ) -> InputError:
     own = flight.flight_class
+    if fleet.has_types and not (own or code or fleet.default_class):
+        return InputError(
+            f"flight {shown(flight.id)} has no class, and its type is blank: "
+            "fill it in, or give a class for such flights with --default class=CLASS"
+        )
     if own is None and code:
         has = f"type {shown(code)}"
         has += f" and the default class {shown(fleet.default_class)}" if fleet.default_class else ""

@@ -11,6 +11,7 @@ from runway_mip._files.text.messages import (
     refuse_unknown,
     warn,
 )
+from runway_mip._files.text.words import is_total
 from runway_mip._files.wake.aircraft import BUILT_IN, category_speeds, load_types
 from runway_mip._files.wake.class_names import in_classes_of
 from runway_mip._files.wake.classing import Fleet, classed
@@ -101,7 +102,15 @@ def separated(instance: Instance, choice: TableChoice, fleet: Fleet) -> Instance
     classes = {flight.flight_class for flight in instance.flights if flight.flight_class}
     with located(path):
         table = read_matrix(path, classes, choice.minimum, choice.rows)
-        flights = classed(instance.flights, table, str(path), types, fleet)
+        totals = [name for name in table if is_total(name) and name not in classes]
+        stray = f"the row {listed(totals)} looks like a row of totals, not a class: remove it"
+        try:
+            flights = classed(instance.flights, table, str(path), types, fleet)
+        except InputError as error:
+            # With a stray row, the table's classes are no longer those of a known scheme.
+            raise InputError(f"{stray} ({error})" if totals else error) from None
+        if totals:
+            warn(path, stray)
         refuse_blanks(table, flights)
         instance = _under(instance, flights, table)
     times = [time for row in table.values() for time in row.values() if time > 0]
