@@ -18,7 +18,7 @@ _EMS = {9: 9.25, 8: 8.5, 7: 7.98}
 _LEAST_GAP, _MOST_GAP = 5, 12
 # The article class has 598 pt of height, of which a float must leave some for its caption.
 _MOST_FLOAT_POINTS = 480
-_LONGEST_CELL, _LONGEST_HEADER = 32, 16
+_LONGEST_CELL, _LONGEST_HEADER = 26, 20
 # At least the width of these signs in Computer Modern, in ems. Any other is taken for a whole em.
 _WIDTHS = {
     sign: width
