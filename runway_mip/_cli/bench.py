@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from runway_mip._cli.lists import counts, names
+from runway_mip._cli.lists import counts
 from runway_mip._cli.options import add_reading_options, add_rule_options, load_instance
 from runway_mip._cli.report import add_report_options, check_report_options, report
-from runway_mip._cli.running import add_harness_options, harness_from, perform
+from runway_mip._cli.running import add_harness_options, harness_from, method_labels, perform
 from runway_mip._cli.solving import add_policy_options, refuse_given
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._studies.experiments.bench import DEFAULT_METHODS, DEFAULT_SUITE
@@ -30,7 +30,7 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument(
         "--methods",
-        type=names,
+        type=method_labels,
         metavar="M,...",
         help="methods of solve, as in tabu or tabu[tenure=20]; module:function; programs; or "
         f"folders of schedules (default: {','.join(DEFAULT_METHODS)} and the programs)",

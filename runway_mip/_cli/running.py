@@ -10,12 +10,18 @@ from typing import TYPE_CHECKING
 from runway_mip._cli.solving import policy_from
 from runway_mip._files.text.messages import LOG
 from runway_mip._reports.counter import step_counter
+from runway_mip._solving.parameters import split_labels
 from runway_mip._studies.experiments.bench import DEFAULT_GRACE
 
 if TYPE_CHECKING:
     from runway_mip._studies.harness.run import Run
     from runway_mip._studies.harness.runner import Harness
     from runway_mip._studies.record import Record
+
+
+def method_labels(text: str) -> list[str]:
+    """Parse ``exact,tabu[tenure=20,without=swap]``."""
+    return [label.strip() for label in split_labels(text)]
 
 
 def add_harness_options(
@@ -30,6 +36,7 @@ def add_harness_options(
         metavar="SECONDS",
         help="for each run (default: %(default)g)",
     )
+    add("--work-limit", type=float, metavar="W", help="stop our methods by counted work")
     add("--iterations", type=int, metavar="N", help="stop the heuristics by count")
     add("--jobs", type=int, default=jobs, metavar="N", help="runs at once (default: %(default)s)")
     add("--threads", type=int, metavar="N", help="for each run (default: 2 if the cores allow)")
@@ -56,6 +63,7 @@ def harness_from(args: argparse.Namespace) -> Harness:
         time_limit=args.time_limit,
         threads=args.threads,
         iterations=args.iterations,
+        work_limit=args.work_limit,
         grace=args.grace,
         replay=policy_from(args) if getattr(args, "replay", False) else None,
     )

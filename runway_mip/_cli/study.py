@@ -3,9 +3,8 @@
 import argparse
 from typing import Any
 
-from runway_mip._cli.lists import names
 from runway_mip._cli.report import add_summary_option, check_outputs, show_tables, warn_of_failures
-from runway_mip._cli.running import add_harness_options, harness_from, perform
+from runway_mip._cli.running import add_harness_options, harness_from, method_labels, perform
 from runway_mip._solving.cores import default_threads
 
 
@@ -18,7 +17,7 @@ def add_parser(subparsers: Any) -> None:
     add("--flights", type=int, default=630, metavar="N", help="on each of them (default: 630)")
     add(
         "--methods",
-        type=names,
+        type=method_labels,
         default="thesis-tabu,tabu,anneal,exact",
         metavar="M,...",
         help="to set beside fifo, as in bench (default: %(default)s)",

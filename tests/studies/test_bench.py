@@ -12,10 +12,23 @@ import pandas as pd
 import psutil
 import pytest
 
-from runway_mip import InputError, Layout, Rules, Runway, Slot, bench, check, read, simulate, write
+from runway_mip import (
+    InputError,
+    Layout,
+    Rules,
+    Runway,
+    Slot,
+    bench,
+    check,
+    read,
+    simulate,
+    solve,
+    write,
+)
 from runway_mip._solving.cores import usable_cores
 from runway_mip._studies.harness.cases import case_of, find_cases
 from runway_mip._studies.harness.run import Limits, Method, Run
+from runway_mip._studies.harness.store import read_records
 from runway_mip._studies.harness.workers import Workers
 
 
@@ -81,6 +94,35 @@ def test_packed_files_in_a_folder_are_instances(folder):
     assert [case.content.name for case in cases] == ["a", "b", "c"]
 
 
+def test_methods_with_parameters_sit_side_by_side(cli, folder):
+    write(day := simulate(60, first_release=300), "day.json")
+    labels = ["thesis-tabu", "thesis-tabu[tenure=1,patience=1]"]
+    _, out, _ = cli("bench day.json --methods", ",".join(labels).replace("=1,", " = 1, "))
+    rows = pd.read_csv("results.csv", float_precision="round_trip")
+    assert list(rows["method"]) == labels
+    assert list(rows["cost"]) == [solve(day, label).cost for label in labels]
+    assert rows["cost"].nunique() == 2
+    assert "thesis-tabu: thesis-tabu[tenure=5,patience=5]" in out
+
+
+def test_the_stored_work_repeats_a_run_that_the_clock_ended(cli, folder):
+    line = "bench queue-150-r1 --methods tabu --threads 1"
+    cli(line, "--time-limit", 0.3)
+    (work,) = pd.read_csv("results.csv", dtype=str)["work"]
+    cli(line, "--time-limit", 600, "--work-limit", work)
+    by_clock, by_work = read_records(folder / "results.csv")
+    assert by_work["work_limit"] == by_work["work"] == by_clock["work"] > 0
+    assert by_work["schedule"] == by_clock["schedule"]
+
+
+def test_another_work_limit_is_another_run(cli, folder):
+    write(solve(read("example10"), "fifo"), "example10.csv")
+    for limit in (None, 1, 2, 2.0):
+        bench("example10", methods=".", work_limit=limit, output="r.csv")
+    assert len(pd.read_csv("r.csv")) == 3
+    assert ". (work 2)" in cli("report r.csv")[1]
+
+
 def test_suites_and_repeats():
     cases = find_cases(["small", "busy-10"], read, [1, 2, 2])
     assert [case.name for case in cases[:4]] == ["busy-10", "busy-10", "busy-20", "busy-20"]
@@ -91,6 +133,8 @@ def test_suites_and_repeats():
     ("arguments", "cause"),
     [
         ("--methods fifo,tabo", "unknown method 'tabo'"),
+        ("--methods tabu[tenur=3]", "tabu has no parameter 'tenur'"),
+        ("--work-limit -1", "work limit"),
         ("--methods nowhere:run", "No module named 'nowhere'"),
         ("--methods mine:nothing", "no attribute 'nothing'"),
         ("--methods mine:os", "is not a function"),

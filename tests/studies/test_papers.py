@@ -146,7 +146,11 @@ def test_lines_that_coincide_each_show_their_markers():
 
 
 def test_the_conditions_state_what_a_paper_must():
-    ours = {"threads_used": 2, "work_limit": 0.1 + 0.2, "parameters": {"tenure": 7, "moves": "all"}}
+    ours = {
+        "threads_used": 2,
+        "work_limit": 0.1 + 0.2,
+        "parameters": {"tenure": 7, "moves": ["a", "b"]},
+    }
     theirs = {"threads_used": 2, "method_hash": "f00"}
     records = [
         *(record(seed=seed, processor="Z80", cores=4, **ours) for seed in (0, 1, 2, 7)),
@@ -157,6 +161,6 @@ def test_the_conditions_state_what_a_paper_must():
     text = " ".join(to_text(conditions(comparable(records)), 999).split())
     rows = "tabu 0-2, 7 2 60 0.30000000000000004 - mine 0 - 60 - - folder 0 - - - - old 0 1 60 - 50"
     assert rows in text
-    assert "tabu: tenure=7, moves=all mine: ./mine {output} Rules: max-shift 2." in text
+    assert "tabu: tabu[tenure=7,moves=a+b] mine: ./mine {output} Rules: max-shift 2." in text
     assert "Processor: Z80, 4 cores. Versions: runway-mip 9.9. It ran tabu, mine." in text
     assert "Processor: not recorded. Versions: runway-mip 9.9. It ran old." in text

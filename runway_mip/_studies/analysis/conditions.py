@@ -7,6 +7,7 @@ from itertools import groupby
 import pandas as pd
 
 from runway_mip._reports.figures import counted
+from runway_mip._solving.parameters import label_of
 from runway_mip._studies.analysis.tables import Table
 from runway_mip._studies.record import Record
 
@@ -48,8 +49,11 @@ def _ranges(seeds: Iterable[int]) -> str:
 
 
 def _settings(record: Record) -> str:
-    parameters = record.get("parameters") or {}
-    return record.get("command") or ", ".join(f"{k}={v}" for k, v in parameters.items())
+    """Return a program's command, or the label of our method with its defaults spelt out."""
+    if not (parameters := record.get("parameters")):
+        return record.get("command") or ""
+    values = {name: tuple(v) if isinstance(v, list) else v for name, v in parameters.items()}
+    return label_of(record["method"].partition("[")[0], values)
 
 
 def _machines(runs: pd.DataFrame) -> list[str]:

@@ -34,6 +34,7 @@ def bench(
     rules: Rules | None = None,
     threads: int | None = None,
     iterations: int | None = None,
+    work_limit: float | None = None,
     grace: float = DEFAULT_GRACE,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -53,14 +54,15 @@ def bench(
     instances
         Instances, files, folders, and the names of bundled instances and suites.
     methods
-        Those of `solve`, your own ``"module:function"``, the names of programs, or folders of
-        schedule files. By default, the programs run beside ``exact``, ``tabu`` and ``fifo``.
+        Those of `solve`, as in ``"tabu"`` or ``"tabu[tenure=20]"``; your own
+        ``"module:function"``; the names of programs; or folders of schedule files. By default,
+        the programs run beside ``exact``, ``tabu`` and ``fifo``.
     programs
         ``{name: command}``. A command is text or a list of words, in which ``{instance}``,
         ``{orlib}``, ``{output}``, ``{runways}``, ``{seed}`` and ``{time_limit}`` are filled in.
     runways, rules
         Replace each instance's own.
-    time_limit, threads, iterations
+    time_limit, work_limit, threads, iterations
         For each run, as in `solve`. By default, the threads of all jobs fit the cores.
     grace
         A run counts as hung this many seconds after 1.1 times its limit.
@@ -100,6 +102,7 @@ def bench(
         time_limit=time_limit,
         threads=threads,
         iterations=iterations,
+        work_limit=work_limit,
         grace=grace,
         replay=policy if replay else None,
     )

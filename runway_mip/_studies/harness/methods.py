@@ -7,7 +7,7 @@ from pathlib import Path
 
 from runway_mip._files.text.messages import LOG, FilePath, located
 from runway_mip._problem.errors import InputError, as_text, shown
-from runway_mip._solving.methods import METHODS
+from runway_mip._solving.methods import METHODS, choose
 from runway_mip._studies.content_hash import digest
 from runway_mip._studies.harness.process import RunError, WorkerProcess
 from runway_mip._studies.harness.run import Method
@@ -20,7 +20,7 @@ from runway_mip._studies.harness.workers import LOADING_SECONDS
 def resolve_methods(given: Iterable[FilePath], programs: Mapping[str, Command]) -> list[Method]:
     """Return each distinct method among ours, the programs' names, functions and folders."""
     for name in programs:
-        if as_text(name, "a program's name").partition("[")[0] in METHODS:
+        if _looks_ours(as_text(name, "a program's name")):
             raise InputError(f"program {shown(name)}: that names one of our methods")
     methods = {method.name: method for method in (_resolve(one, programs) for one in given)}
     for name in programs:
@@ -34,8 +34,8 @@ def _resolve(given: FilePath, programs: Mapping[str, Command]) -> Method:
     if name in programs and isinstance(given, str):
         with located(f"program {shown(name)}"):
             return program_method(name, programs[name])
-    if name in METHODS and isinstance(given, str):
-        return Method(name)
+    if _looks_ours(name) and isinstance(given, str):
+        return Method(choose(name).label)
     if name and os.path.isdir(name):  # noqa: PTH112, since Path.is_dir raises on too long a name
         return _folder_method(Path(name))
     if ":" in name:
@@ -46,11 +46,16 @@ def _resolve(given: FilePath, programs: Mapping[str, Command]) -> Method:
     )
 
 
+def _looks_ours(name: str) -> bool:
+    """Say whether it is one of our methods' names, with or without parameters."""
+    return name.partition("[")[0].strip() in METHODS and not name.endswith("/")
+
+
 def _folder_method(folder: Path) -> Method:
     if not any(path.suffix in SUFFIXES for path in folder.glob("*")):
         raise InputError(f"{folder}: the folder holds no schedule files ({', '.join(SUFFIXES)})")
     # A folder called tabu must not pass for our tabu.
-    name = f"{folder}/" if str(folder) in METHODS else str(folder)
+    name = f"{folder}/" if _looks_ours(str(folder)) else str(folder)
     return Method(name, "folder", folder, seconds=listed_seconds(folder))
 
 

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
@@ -12,6 +12,7 @@ from runway_mip._problem.instance import Instance
 from runway_mip._replanning.replay import Policy, Replay
 from runway_mip._replanning.step import freeze_time
 from runway_mip._solving.cores import usable_cores
+from runway_mip._solving.methods import choose
 from runway_mip._solving.result import Result
 from runway_mip._studies.content_hash import digest
 from runway_mip._studies.harness.machine import processor, versions
@@ -66,6 +67,7 @@ class Limits:
     threads: int | None
     iterations: int | None
     grace: float
+    work_limit: float | None = None
     replay: Policy | None = None
 
     def __post_init__(self) -> None:
@@ -75,6 +77,8 @@ class Limits:
         }
         if self.threads is not None:
             parsed["threads"] = as_count(self.threads, "threads", least=1, most=1024)
+        if self.work_limit is not None:
+            parsed["work_limit"] = as_number(self.work_limit, "the work limit", least=0)
         if self.iterations is not None:
             parsed["iterations"] = as_count(self.iterations, "iterations", least=0)
         for name, value in parsed.items():
@@ -103,12 +107,15 @@ class Run:
         return digest(
             (case.name, case.content_hash, method.name, method.content_hash, self.seed),
             (limits.time_limit, limits.threads, limits.iterations),
+            # Only where there is one, so that the keys of runs without it stay as they were.
+            *([] if limits.work_limit is None else [limits.work_limit]),
         )
 
 
 def to_record(run: Run, outcome: Result | str) -> Record:
     """Return the record of a run that gave a result, or that failed for the reason given."""
     instance = run.case.content if isinstance(run.case.content, Instance) else None
+    is_ours = run.method.kind == "built-in"
     was_run = instance is not None and run.method.kind != "folder"
     record: Record = {
         "format": FORMAT,
@@ -121,8 +128,10 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "rules": instance and _describe(instance, run.limits.replay),
         "method": run.method.name,
         "method_hash": run.method.content_hash,
+        "parameters": asdict(choose(run.method.name).parameters) if is_ours else None,
         "seed": run.seed,
         "time_limit": run.limits.time_limit,
+        "work_limit": run.limits.work_limit,
         "threads": run.limits.threads,
         "threads_used": run.threads_used,
         "iterations": run.limits.iterations,
@@ -133,7 +142,7 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "command": " ".join(map(_quoted, run.method.command)) or None,
     }
     if isinstance(outcome, str):
-        unknown = ("cost", "real_cost", "bound", "seconds", "schedule")
+        unknown = ("cost", "real_cost", "bound", "seconds", "work", "schedule")
         reason = " ".join(outcome.split())[:1000]
         failure = {"status": "error", "reason": reason, "progress": []}
         return record | failure | dict.fromkeys(unknown)
@@ -148,6 +157,7 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "real_cost": outcome.real_cost,
         "bound": outcome.bound,
         "seconds": outcome.seconds,
+        "work": outcome.work,
         "progress": [list(point) for point in outcome.progress],
         "schedule": None if outcome.schedule is None else slots,
     }

@@ -8,6 +8,7 @@ import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
@@ -42,23 +43,18 @@ def load_solver(method: str) -> None:
 
 def solve_run(instance: Instance, run: Run) -> Result:
     """Run one of our own methods."""
-    if run.limits.replay is not None:
-        planner = Planner(
-            method=run.method.name,
-            time_limit=run.limits.time_limit,
-            seed=run.seed,
-            threads=run.threads_used,
-            iterations=run.limits.iterations,
-        )
-        return replay_run(instance, run.limits.replay, planner)
-    return solve(
-        instance,
-        run.method.name,
-        run.limits.time_limit,
-        seed=run.seed,
-        threads=run.threads_used,
-        iterations=run.limits.iterations,
-    )
+    limits = run.limits
+    options: dict[str, Any] = {
+        "method": run.method.name,
+        "time_limit": limits.time_limit,
+        "work_limit": limits.work_limit,
+        "iterations": limits.iterations,
+        "seed": run.seed,
+        "threads": run.threads_used,
+    }
+    if limits.replay is not None:
+        return replay_run(instance, limits.replay, Planner(**options))
+    return solve(instance, **options)
 
 
 def _describe(error: BaseException) -> str:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import cast
 
 from runway_mip._problem.instance import Instance
+from runway_mip._solving.methods import choose
 from runway_mip._solving.result import Result
 from runway_mip._studies.harness.process import RunError, WorkerProcess
 from runway_mip._studies.harness.replays import UserPlanner, replay_run
@@ -53,7 +54,7 @@ class Workers:
     def _solve(self, instance: Instance, run: Run) -> Result:
         worker = self._live_worker()
         try:
-            self._load(worker, run.method.name)
+            self._load(worker, choose(run.method.name).name)
             most_steps = 1 if run.limits.replay is None else max(1, len(instance.flights))
             seconds = most_steps * run.limits.hang_seconds
             result = worker.call(solve_run, instance, run, seconds=seconds)
