@@ -10,11 +10,11 @@ from runway_mip._cli.options import add_instance_arguments, named_reading, warni
 from runway_mip._cli.report import show_tables
 from runway_mip._cli.solving import (
     add_method_options,
-    method_from,
     add_output_options,
     add_policy_options,
     check_outputs,
     hand_over,
+    method_from,
     policy_from,
     refuse_given,
 )

@@ -1,7 +1,7 @@
 """Finds the runway or the flight that a second file or a flag names, however it was saved."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from runway_mip._files.tables.numbers import parse_number
@@ -72,8 +72,20 @@ def respelt_ids(ids: Sequence[str], known: Collection[str]) -> dict[str, str]:
     """Return the known id for each that is spelt otherwise, where only one can be meant."""
     strangers = Names(set(ids).difference(known))
     absent = Names(set(known).difference(ids))
+    if set(ids).isdisjoint(known) and all(without_row_number(text) != text for text in ids):
+        # The plan was made with --column id=HEADER+#, and the list is read without the #.
+        numbered = Counter(map(without_row_number, ids))
+        found = {text: absent.find(without_row_number(text)) for text in ids}
+        found = {t: n for t, n in found.items() if numbered[without_row_number(t)] == 1}
+        if any(found.values()):
+            return {text: name for text, name in found.items() if name}
     pairs = ((text, absent.find(text)) for text in ids)
     return {text: name for text, name in pairs if name and strangers.find(name) == text}
+
+
+def without_row_number(name: str) -> str:
+    """Return what an id holds beside a row's number."""
+    return re.sub(r"-\d+$|^\d+(-|$)", "", name, count=1)
 
 
 def _key(name: str) -> tuple[str, ...]:

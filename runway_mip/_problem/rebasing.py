@@ -17,6 +17,8 @@ def origin_of(instance: Instance) -> str | None:
 
 def rebased(instance: Instance, schedule: Iterable[Slot]) -> tuple[Slot, ...]:
     """Return the slots, at the same moments, on the instance's clock."""
+    if isinstance(schedule, Schedule) and schedule._read_against:
+        return schedule._read_against(instance).slots
     slots = Schedule(cast("tuple[Slot, ...]", schedule)).slots
     clock, unit = instance.clock, SECONDS_IN[instance.time_unit]
     if clock is None or clock.origin is None:

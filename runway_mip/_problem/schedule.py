@@ -1,8 +1,9 @@
 """When each flight starts, and on which runway."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
+from typing import Any
 
 from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
 
@@ -46,6 +47,10 @@ class Schedule:
     """A sequence of slots. It may be broken: ``check`` tells."""
 
     slots: tuple[Slot, ...]
+    # Of one that was read without an instance: reads its file's rows again, against one.
+    _read_against: Callable[[Any], "Schedule"] | None = field(
+        default=None, init=False, compare=False
+    )
 
     def __post_init__(self) -> None:
         slots = tuple(self.slots) if isinstance(self.slots, Iterable) else (self.slots,)

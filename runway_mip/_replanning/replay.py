@@ -1,7 +1,7 @@
 """Replays a day: one step of re-planning at each moment that there is news."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 from typing import NamedTuple
@@ -14,8 +14,6 @@ from runway_mip._replanning.board import Board
 from runway_mip._replanning.derived import Situation, with_flights
 from runway_mip._replanning.news import News, appearances
 from runway_mip._replanning.planner import Planner
-from runway_mip._solving.methods import choose
-from collections.abc import Mapping
 from runway_mip._replanning.step import (
     Plans,
     as_weight,
@@ -25,6 +23,7 @@ from runway_mip._replanning.step import (
     frozen_slots,
     take_step,
 )
+from runway_mip._solving.methods import choose
 from runway_mip._solving.result import Interrupted, Move, Result
 
 DEFAULT_STEP_SECONDS = 10.0
@@ -114,7 +113,12 @@ def replay(
         raise InputError(f"replay needs an Instance, such as read() gives, not {shown(instance)}")
     instance = instance if runways is None else with_runways(instance, runways)
     planner = Planner(
-        method=choose(method, params).label, time_limit=time_limit, seed=seed, threads=threads, iterations=iterations, work_limit=work_limit,
+        method=choose(method, params).label,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        iterations=iterations,
+        work_limit=work_limit,
     )
     policy = Policy(freeze=freeze, notice=notice, weight=displacement)
     return follow(instance, policy, planner, on_step=on_step)

@@ -1,18 +1,18 @@
 """One step of re-planning: from an old schedule to a new one."""
 
-import re
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime
 from math import fsum
 from typing import Protocol
 
+from runway_mip._files.moments import parse_time
+from runway_mip._files.plans.old_plan import old_slots
 from runway_mip._problem.checker import Violation, check
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import Instance, with_runways
-from runway_mip._problem.rebasing import rebased
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import OPTIMAL_GAP, TOLERANCE, rounding
 from runway_mip._replanning.costs import displacement_of
@@ -44,7 +44,7 @@ class Plans(Protocol):
 def replan(
     instance: Instance,
     schedule: Iterable[Slot],
-    now: float,
+    now: float | str | datetime,
     *,
     freeze: float | None = None,
     displacement: float = 1.0,
@@ -69,7 +69,8 @@ def replan(
     schedule
         The old one. Flights that it lacks are new, and those that only it has are cancelled.
     now
-        No flight that is not frozen starts before it.
+        No flight that is not frozen starts before it. A number in the instance's unit, text in its
+        way of writing times, or a date-time if it has dates.
     freeze
         A flight that the old schedule starts by ``now + freeze`` keeps its start and its runway.
         By default the instance's, or else 0.
@@ -88,8 +89,8 @@ def replan(
         textbook=textbook,
         work_limit=work_limit,
     )
-    now = as_number(now, "now")
-    old = _old_slots(instance, schedule)
+    now = parse_time(instance, now, "now")
+    old = old_slots(instance, schedule)
     situation = Situation(
         instance=instance,
         old=old,
@@ -153,28 +154,6 @@ def take_step(
     began = time.monotonic()
     result = _restated(situation, result, sunk)
     return replace(result, seconds=prepared + result.seconds + time.monotonic() - began)
-
-
-def _old_slots(instance: Instance, schedule: Iterable[Slot]) -> dict[str, Slot]:
-    slots = rebased(instance, schedule)
-    for name, times in Counter(slot.id for slot in slots).items():
-        if times > 1:
-            raise InputError(f"the old schedule lists flight {shown(name)} {times} times")
-    ids = {flight.id for flight in instance.flights}
-    if instance.row_ids:
-        _refuse_renumbered({slot.id for slot in slots}, ids)
-    return {slot.id: slot for slot in slots if slot.id in ids}
-
-
-def _refuse_renumbered(old: set[str], new: set[str]) -> None:
-    """Raise if a flight seems to be cancelled and new at once, under another row's number."""
-    gone = {re.sub(r"\d+$|^\d+(?=-)", "", name): name for name in sorted(old - new, reverse=True)}
-    for name in sorted(new - old):
-        if was := gone.get(re.sub(r"\d+$|^\d+(?=-)", "", name)):
-            raise InputError(
-                f"the old schedule has flight {shown(was)} and the list {shown(name)}: row numbers "
-                "cannot name flights across lists, so give --column id=HEADER, without #"
-            )
 
 
 def _restated(situation: Situation, derived: Result, sunk: float) -> Result:

@@ -8,14 +8,12 @@ import pytest
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.large_neighbourhoods.search import LargeNeighbourhoods
 from runway_mip_heuristics.local_search import annealing
 from runway_mip_heuristics.local_search.rounds import LocalSearch
 from runway_mip_heuristics.timing.fixed_order import time_order
 from runway_mip_heuristics.timing.timetable import as_plan, total_cost
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
-
 
 # The walks here gain so little that these would be given most of the work.
 LARGE = ("interleave", "assign")

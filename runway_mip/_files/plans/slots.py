@@ -1,6 +1,7 @@
 """Turns a schedule's rows into slots."""
 
 from dataclasses import replace
+from functools import partial
 
 from runway_mip._files.names import respelt_ids
 from runway_mip._files.plans.rows import WrittenPlan
@@ -30,7 +31,10 @@ def schedule_of(plan: WrittenPlan, instance: Instance | None) -> Schedule:
         name = names.get(number) if names else cell_text(row.cells.get("runway_name", "")) or None
         with located(row.place):
             slots.append(Slot(row.id, number, start, runway_name=name, origin=origin))
-    return Schedule(tuple(slots))
+    schedule = Schedule(tuple(slots))
+    if instance is None:
+        object.__setattr__(schedule, "_read_against", partial(schedule_of, plan))
+    return schedule
 
 
 def _with_ids_of(instance: Instance, plan: WrittenPlan) -> WrittenPlan:
