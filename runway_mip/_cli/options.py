@@ -11,6 +11,7 @@ from typing import Any
 from runway_mip._files.layouts import with_closure
 from runway_mip._files.lists.list_options import DECIMAL_MARKS, TIME_FORMATS, ListOptions
 from runway_mip._files.moments import parse_time
+from runway_mip._files.names import Names
 from runway_mip._files.reading import Additions, instance_path, read_source
 from runway_mip._files.sense.doubts import report_doubts
 from runway_mip._files.sense.reading import Reading
@@ -221,7 +222,7 @@ def _closed(instance: Instance, text: str) -> Instance:
 
 def _rules(instance: Instance, args: argparse.Namespace) -> Rules:
     stored = instance.rules
-    ids = {flight.id for flight in instance.flights}
+    ids = Names(flight.id for flight in instance.flights if args.precedence)
     return Rules(
         fair=_fairness(instance, args),
         max_shift=stored.max_shift if args.max_shift is None else args.max_shift,
@@ -242,16 +243,18 @@ def _fairness(instance: Instance, args: argparse.Namespace) -> Fairness | None:
     return fair and replace(fair, **changes)
 
 
-def _precedence(text: str, ids: set[str]) -> Precedence:
+def _precedence(text: str, ids: Names) -> Precedence:
     """Read ``A,B[,GAP]``, in which an id may itself hold commas."""
     parts = text.split(",")
     for end in (len(parts), len(parts) - 1):
         for cut in range(1, end):
-            before, after = ",".join(parts[:cut]).strip(), ",".join(parts[cut:end]).strip()
-            if before in ids and after in ids:
+            before, after = (
+                ids.find(",".join(one).strip()) for one in (parts[:cut], parts[cut:end])
+            )
+            if before and after:
                 gap = number_in(parts[end], "a precedence's gap") if parts[end:] else 0.0
                 return Precedence(before, after, gap)
-    strangers = [part for part in parts[:2] if part.strip() not in ids]
+    strangers = [part for part in parts[:2] if not ids.find(part.strip())]
     if len(parts) in (2, 3) and strangers:
         raise InputError(f"--precedence names flight {shown(strangers[0])}, which does not exist")
     raise InputError(f"--precedence takes BEFORE,AFTER or BEFORE,AFTER,GAP, not {shown(text)}")

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from runway_mip._files.tables.dates import Dated, counted_day, parse_dated
+from runway_mip._files.tables.dates import Dated, counted_day, counted_moment, parse_dated
 from runway_mip._files.tables.numbers import parse_number
 from runway_mip._files.tables.table import Cell, as_cell, cell_text
 from runway_mip._files.tables.times import (
@@ -86,14 +86,18 @@ class Moments:
                 return Time(seconds / self.unit, Spelling.MOMENT)
             if is_number or clock.style == "number":
                 return Time(number, Spelling.NUMBER)
+            if self._is_plan and clock.origin and (moment := counted_moment(number)):
+                return Time(self._since_zero(clock, moment, what), Spelling.MOMENT)
         elif moment := self._moment(cell):
             return Time(self._since_zero(clock, moment, f"{what} {shown(cell)}"), Spelling.MOMENT)
         is_bare = clock.style == "hhmm" or is_padded(cell) or (self._is_plan and bool(clock.origin))
         if (time := parse_clock_time(undotted(cell), bare=is_bare)) is None:
             forms = [clock.style.upper()] * clock.shows_time_of_day
             forms += [f"a date-time such as {self.show(0)}"] * (clock.origin is not None)
+            number_too = "a number, or " * is_number
             raise InputError(
-                f"{what} must be {' or '.join(forms)}, like the other times, not {shown(cell)}"
+                f"{what} must be {number_too}{' or '.join(forms)}, like the other times, "
+                f"not {shown(cell)}"
             )
         if time.names_day:
             return Time(time.seconds / self.unit, Spelling.TIME_AND_DAY)

@@ -37,7 +37,7 @@ def merged_closures(spans: Sequence[object]) -> tuple[Span, ...]:
 
 def given_closures(closed: tuple[Span, ...]) -> tuple[Span, ...]:
     """Return a runway's closures as they were before they were merged."""
-    return closed.given if isinstance(closed, _Merged) else closed
+    return getattr(closed, "given", closed)
 
 
 def refuse_many_closures(count: int) -> None:

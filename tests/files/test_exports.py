@@ -228,3 +228,19 @@ def test_a_column_that_picks_the_rows_is_not_called_ignored(tmp_path, caplog):
     path = saved(tmp_path, "id,target,duration,Origin,gate\nA,5,2,NTH,1\nB,6,2,STH,2\n")
     assert len(read(path, where={"origin": "NTH"}).flights) == 1
     assert caplog.messages == [f"{path}: ignored columns: 'gate'"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "wanted", "options"),
+    [
+        (("8:05 pm", "8:05 am"), "20:05", {}),
+        (("805", "905"), "08:05", {"time_format": "hhmm"}),
+        (("23/05/2024 08:05", "23/05/2024 09:05"), "2024-05-23T08:05", {}),
+        (("1715000000000", "1715100000000"), "6 May 2024", {"time_format": "unix-ms"}),
+    ],
+)
+def test_where_finds_a_time_however_it_is_spelt(tmp_path, cells, wanted, options):
+    path = saved(tmp_path, "id,target\nA,{}\nB,{}\n".format(*cells))
+    assert [flight.id for flight in read(path, where={"target": wanted}, **options).flights] == [
+        "A"
+    ]

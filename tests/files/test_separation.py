@@ -92,3 +92,14 @@ def test_a_bad_matrix_is_refused(tmp_path, text, cause):
 def test_seconds_given_to_an_instance_in_minutes_get_a_warning(tmp_path, caplog):
     with_separation(PAIR, saved(tmp_path, ",big,wee\nbig,96,196\nwee,60,82\n"))
     assert "look like seconds" in caplog.text
+
+
+@pytest.mark.parametrize("label", ["Total", "SUM"])
+def test_a_row_of_totals_is_named_as_the_cause(tmp_path, caplog, label):
+    table = saved(
+        tmp_path, f"leader,H,M,L\nH,1,2,3\nM,1,1,2\nL,1,1,1\n{label},3,4,6\n", "table.csv"
+    )
+    cause = f"the row '{label}' looks like a row of totals"
+    assert cause in refusal(saved(tmp_path, "id,type,target\nA,B744,5\n"), separation=table)
+    read(saved(tmp_path, "id,class,target\nA,H,5\n"), separation=table)
+    assert cause in caplog.text

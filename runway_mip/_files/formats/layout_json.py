@@ -51,7 +51,7 @@ def refuse_many_runways(text: str) -> None:
     """Refuse a huge layout before it is built, by counting the names in its text."""
     # A few other things have a name, and a layout that is just past the limit is soon read.
     too_many = 100 * MOST_RUNWAYS
-    if next(islice(re.finditer(r'"name"\s*:', text), too_many, None), None):
+    if next(islice(re.finditer(r'(?i)"name"\s*:', text), too_many, None), None):
         raise InputError(f"there are more runways than the limit of {MOST_RUNWAYS}")
 
 

@@ -101,7 +101,7 @@ class _Starts:
     def _column(self, name: str, *, is_number: bool) -> Column:
         rows = {at: row for at, row in enumerate(self.rows) if name in row.cells}
         column = {at: self._time(row, name, is_number=is_number) for at, row in rows.items()}
-        fits = _EARLIEST < self._lateness(column) < _LATEST
+        fits = self._fits(column)
         for at, time in column.items():
             if time.spelling in (Spelling.TIME_OF_DAY, Spelling.TIME_AND_DAY):
                 with _at(rows[at]):
@@ -135,7 +135,11 @@ class _Starts:
         """Read digits as offsets, unless they suit the flights better in the list's own style."""
         cells = [row.cells["start"] for row in self.rows]
         is_bare = all(time.spelling is Spelling.NUMBER for time in numbers.values())
-        if not is_bare or (self.plan.is_json and any(isinstance(cell, float) for cell in cells)):
+        if (
+            not cells
+            or not is_bare
+            or (self.plan.is_json and any(isinstance(cell, float) for cell in cells))
+        ):
             return numbers
         readings = [numbers]
         has_dates = self.origin is not None and all("date" in row.cells for row in self.rows)
@@ -150,12 +154,17 @@ class _Starts:
                 readings.append(self._column("start", is_number=False))
         best = min(readings, key=lambda column: abs(self._lateness(column)))
         is_sure = has_dates or (is_hhmm and any(map(is_padded, cells)))
-        if best is not numbers and not is_sure:
-            if not is_hhmm and not any(map(is_padded, cells)):
-                return numbers
-            taken = self.moments.show(best[0].value)
-            notice = f"start was read as HHMM, and so {cell_text(cells[0])} as {taken}"
-            self.moments.warn_once("hhmm", f"{notice}; to say so, name it start_time")
+        if best is numbers or is_sure:
+            return best
+        if best[0].spelling is Spelling.MOMENT and not self._fits(numbers):
+            how = "a spreadsheet's dates"
+        elif is_hhmm or any(map(is_padded, cells)):
+            how = "HHMM"
+        else:
+            return numbers
+        taken = self.moments.show(best[0].value)
+        notice = f"start was read as {how}, and so {cell_text(cells[0])} as {taken}"
+        self.moments.warn_once("digits", f"{notice}; to say so, name it start_time")
         return best
 
     def _reconciled(self, starts: Column, times: Column) -> Column:
@@ -208,6 +217,9 @@ class _Starts:
 
     def _by_id(self, column: Column) -> dict[str, float]:
         return {self.rows[at].id: time.value for at, time in sorted(column.items())}
+
+    def _fits(self, column: Column) -> bool:
+        return _EARLIEST < self._lateness(column) < _LATEST
 
     def _lateness(self, column: Column) -> float:
         starts = self._by_id(column)

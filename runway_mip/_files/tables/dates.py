@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 from runway_mip._files.tables.numbers import Entry, parse_number
 from runway_mip._files.tables.table import Cell, cell_text
-from runway_mip._problem.clock import ORDERS
+from runway_mip._problem.clock import DAY, ORDERS
 from runway_mip._problem.errors import InputError, shown
 
 _MONTH_NAMES = (
@@ -114,6 +114,13 @@ def counted_day(cell: Cell) -> date | None:
         if count and count % 1 == 0 and int(count) in DAY_COUNTS
         else None
     )
+
+
+def counted_moment(count: float) -> datetime | None:
+    """Read a spreadsheet's date and time that lost its format, to the second."""
+    day = counted_day(count // 1)
+    since_midnight = timedelta(seconds=round(count % 1 * DAY))
+    return datetime(day.year, day.month, day.day) + since_midnight if day else None
 
 
 def day_of(entry: Entry, order: str | None) -> date:

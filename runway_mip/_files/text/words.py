@@ -9,7 +9,7 @@ from runway_mip._problem.errors import InputError, shown
 
 _LANDINGS = {"landing", "arrival", "arr", "a", "aterrizaje", "llegada"}
 _TAKEOFFS = {"takeoff", "departure", "dep", "d", "despegue", "salida"}
-_TOTALS = {"total", "totals", "grand total", "subtotal"}
+_TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "total general"}
 _NO_VALUE = {"NA", "N/A", "#N/A", "NULL", "\\N"}
 DASHES = "-\u2010\u2012–\u2014\u2015−"
 
