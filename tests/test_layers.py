@@ -13,6 +13,7 @@ LAYERS = [
     "runway_mip._replanning",
     "runway_mip._files",
     "runway_mip._solving",
+    "runway_mip._objectives",
     "runway_mip._exact",
     "runway_mip._model",
     "runway_mip._decomposition",

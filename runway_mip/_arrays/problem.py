@@ -196,6 +196,12 @@ def alike_runways(problem: Problem) -> Ints:
     return first
 
 
+def without_costs(problem: Problem) -> Problem:
+    """Return the problem with nothing to pay, in which the first schedule ends a search."""
+    free, anytime = np.zeros((problem.size, 1, 3)), np.full(problem.size, problem.release.min())
+    return problem._replace(early=free, late=free, opens=anytime, closes=anytime)
+
+
 def restrict(problem: Problem, flights: Ints) -> Problem:
     """Return the problem of the given flights alone, numbered in the order given."""
     renumbered = np.full(problem.size, -1)

@@ -15,6 +15,7 @@ def exact_instance(instance: Instance) -> verifier.Instance:
     """Return the instance as the verifier reads it from the file that `convert` writes."""
     rules = instance.rules
     uncovered = {
+        f"the objective {instance.objective}": instance.objective != "cost",
         "runway layouts": instance.layout is not None,
         "fair scaling (--fair)": rules.fair is not None,
         "a shift limit (--max-shift)": rules.max_shift is not None,

@@ -22,6 +22,7 @@ from runway_mip._files.wake.matrix import ROW_ROLES
 from runway_mip._files.wake.separation import table_choice
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance, with_runways
+from runway_mip._problem.objectives import OBJECTIVES
 from runway_mip._problem.rules import Fairness, Precedence, Rules
 
 
@@ -68,7 +69,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_rule_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that add rules to those stored in the file."""
+    """Add the options that add rules to those stored in the file, or replace its objective."""
+    parser.add_argument(
+        "--objective", choices=OBJECTIVES, help="what to minimise (default: the file's, or cost)"
+    )
     add = parser.add_argument_group("rules, added to those in the file").add_argument
     add("--fair", action="store_true", help="scale costs so that no airline gains by overstating")
     add("--fair-exponent", type=float, metavar="P", help="the exponent of that scaling (2)")
@@ -164,6 +168,8 @@ def _reading(source: FilePath, args: argparse.Namespace, runways: int | None) ->
         with located(source):
             rules = _rules(instance, args)
             instance = instance if rules == instance.rules else replace(instance, rules=rules)
+        if args.objective not in (None, instance.objective):
+            instance = replace(instance, objective=args.objective)
         reading = replace(reading, instance=instance)
         report_doubts(reading)
         return reading

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Problem, restrict
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Ints, Problem, restrict, without_costs
 from runway_mip._exact.block.overload import overloaded_flights
 from runway_mip._exact.block.spacing_classes import spacing_classes
 from runway_mip._exact.driver import solve_exactly
-from runway_mip._exact.engines.feasibility import without_costs
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._progress.search import Search
 

@@ -21,10 +21,11 @@ from runway_mip._problem.layout import (
     runway_names,
     separation_between,
 )
+from runway_mip._problem.objectives import due_times
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.rebasing import origin_of, rebased
 from runway_mip._problem.schedule import Schedule, Slot
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import TOLERANCE, rounding
 
 # Fifty thousand flights at one moment would otherwise list a billion pairs.
 MOST_CLASHES_PER_FLIGHT = 20
@@ -52,7 +53,8 @@ class Verdict:
     violations
         Every broken rule.
     cost
-        The objective, scaled under fair rules. In a broken schedule, that of the flights in it.
+        The objective's value; a sum of costs is scaled under fair rules. In a broken schedule,
+        that of the flights in it.
     real_cost
         The sum of the flights' own costs.
     schedule
@@ -121,7 +123,15 @@ def check(instance: Instance, schedule: Iterable[Slot]) -> Verdict:
         )
         costs.append(cost)
         scaled_costs.append(cost * factors[position])
-    return Verdict(violations, fsum(scaled_costs), fsum(costs), Schedule(tuple(priced)))
+    value = fsum(scaled_costs) if instance.objective == "cost" else _lateness(instance, placed)
+    return Verdict(violations, value, fsum(costs), Schedule(tuple(priced)))
+
+
+def _lateness(instance: Instance, placed: list[_Placed]) -> float:
+    """Return the makespan or the worst delay. A flight that is late by rounding is on time."""
+    due = due_times(instance.flights, instance.objective)
+    finishes = ((one.start + one.flight.duration, due[one.position]) for one in placed)
+    return max((end - by for end, by in finishes if end - by > rounding(end)), default=0.0)
 
 
 def _broken(rule: str, flight_id: str, how: str) -> Violation:

@@ -9,6 +9,7 @@ from runway_mip._problem.curves import THESIS_CURVE, CostShape, Curve, as_curve,
 from runway_mip._problem.errors import InputError, as_count, as_number, as_text, shown
 from runway_mip._problem.flight import Flight, deviation, queue_time
 from runway_mip._problem.layout import MOST_RUNWAYS, Layout, refuse_misfit
+from runway_mip._problem.objectives import Objective, as_objective
 from runway_mip._problem.precedences import refuse_bad_precedences
 from runway_mip._problem.rules import Rules
 from runway_mip._problem.separation import Separation, as_separation
@@ -45,6 +46,8 @@ class Instance:
         Named runways, which need not be alike. It sets ``runways``.
     freeze
         For a replay: how long before its start a flight can no longer be moved.
+    objective
+        What to minimise: ``"cost"``, ``"makespan"`` or ``"max-delay"``.
     row_ids
         Set by the readers when the ids hold row numbers, which name other flights in another list.
     """
@@ -62,6 +65,7 @@ class Instance:
     clock: Clock | None = None
     layout: Layout | None = None
     freeze: float | None = None
+    objective: Objective = "cost"
     row_ids: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -71,6 +75,7 @@ class Instance:
             raise InputError(f"time_unit must be min or s, not {shown(self.time_unit)}")
         if self.cost_shape not in ("convex", "banded"):
             raise InputError(f"cost_shape must be convex or banded, not {shown(self.cost_shape)}")
+        as_objective(self.objective)
         if not isinstance(self.rules, Rules):
             raise InputError(f"rules must be Rules, not {shown(self.rules)}")
         if not isinstance(self.row_ids, bool):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from runway_mip._problem.checker import check
 from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.instance import Instance, with_runways
+from runway_mip._problem.objectives import require_cost
 from runway_mip._problem.schedule import Slot
 from runway_mip._replanning.board import Board
 from runway_mip._replanning.derived import Situation, with_flights
@@ -132,6 +133,7 @@ def follow(
     on_step: Callable[[int, int], None] | None = None,
 ) -> Replay:
     """Replay the flights' appearances, and any later news of them."""
+    require_cost(instance.objective, "re-planning")
     news = [*appearances(instance, policy.notice), *corrections]
     freeze = freeze_time(instance, policy.freeze)
     board, factors = Board(instance, news), factors_by_id(instance)

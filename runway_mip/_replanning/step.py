@@ -13,6 +13,8 @@ from runway_mip._problem.checker import Violation, check
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import Instance, with_runways
+from runway_mip._problem.rebasing import rebased
+from runway_mip._problem.objectives import require_cost
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import OPTIMAL_GAP, TOLERANCE, rounding
 from runway_mip._replanning.costs import displacement_of
@@ -79,6 +81,7 @@ def replan(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"replan needs an Instance, such as read() gives, not {shown(instance)}")
+    require_cost(instance.objective, "re-planning")
     instance = instance if runways is None else with_runways(instance, runways)
     planner = Planner(
         method=choose(method, params).label,

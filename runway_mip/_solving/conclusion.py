@@ -61,14 +61,20 @@ def _bound_beside(cost: float, instance: Instance, search: Search) -> float | No
         return None
     if cost == 0:
         return 0.0
-    # Adding the origin back rounds each start, and so moves each cost by a rate times that.
-    problem = search.problem
-    largest = float(np.abs(local_origin(instance) + ideal_starts(problem)).max())
-    steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
-    rounding = CLOSED_GAP * cost + math.ulp(largest) * float(steepest.sum())
+    rounding = CLOSED_GAP * cost + _rounding(instance, search)
     # Where that made the schedule dearer, the bound stays as it is: a steep rate could hide much.
     if search.is_closed and -CLOSED_GAP * cost <= search.bound - cost <= rounding:
         return cost
     if search.bound > cost * (1 + OPTIMAL_GAP):
         return None
     return min(search.bound, cost)
+
+
+def _rounding(instance: Instance, search: Search) -> float:
+    """Return how far the objective may move when adding the origin back rounds each start."""
+    problem = search.problem
+    digit = math.ulp(float(np.abs(local_origin(instance) + ideal_starts(problem)).max()))
+    if instance.objective != "cost":
+        return digit
+    steepest = problem.early[:, :, RATE].max(axis=1) + problem.late[:, :, RATE].max(axis=1)
+    return digit * float(steepest.sum())

@@ -5,11 +5,13 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from runway_mip._objectives.bisection import minimise_lateness
+from runway_mip._objectives.search import LatenessSearch
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Schedule
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
-from runway_mip._solving.arrays import to_plan, to_problem
+from runway_mip._solving.arrays import due_starts, to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict
 from runway_mip._solving.interrupts import cancel_on_interrupt, without_the_handler_of_asyncio
@@ -41,14 +43,16 @@ def run_method(
 
     with cancel_on_interrupt(options.cancelled):
         options = replace(options, deadline=began + time_limit)
-        search = Search(to_problem(instance), options, record)
+        search = _new_search(instance, options, record)
         if initial is not None:
             search.offer(to_plan(instance, initial))
-        if instance.flights:
-            choice.run(search)
-        else:
+        if not instance.flights:
             search.offer(to_plan(instance, Schedule(())))
             search.prove(0.0)
+        elif isinstance(search, LatenessSearch) and choice.name != "fifo":
+            minimise_lateness(search, choice.run)
+        else:
+            choice.run(search)
         result = conclude(instance, choice.label, search)
         if result.status == "infeasible":
             result = _with_conflict(result, instance, search)
@@ -63,6 +67,14 @@ def run_method(
     if options.cancelled.is_set():
         raise Interrupted(result)
     return result
+
+
+def _new_search(
+    instance: Instance, options: Options, on_change: Callable[[Search], None]
+) -> Search:
+    if instance.objective == "cost":
+        return Search(to_problem(instance), options, on_change)
+    return LatenessSearch(to_problem(instance), due_starts(instance), options, on_change)
 
 
 def _with_conflict(result: Result, instance: Instance, search: Search) -> Result:

@@ -46,6 +46,7 @@ def content_hash(instance: Instance) -> str:
         rules.window_order,
         flights,
         *_layout_facts(instance),
+        *([] if instance.objective == "cost" else [instance.objective]),
     )
 
 

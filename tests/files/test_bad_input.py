@@ -30,7 +30,7 @@ CAUSES = {
     "nan.csv": "row 2: flight 'A': release must be a finite number, not 'NaN'",
     "negative-rate.csv": "row 2: flight 'A': late_cost must be at least 0",
     "negative-separation.txt": "flight '1' of 2: its separation 2 must be at least 0",
-    "newer-format.json": "format 3 is newer than format 2",
+    "newer-format.json": "format 4 is newer than format 3",
     "no-window.csv": "there is no column for window_start and window_end, or for target",
     "padded-clock-or-number.csv": "row 2: target '0805' may be a clock time or a number",
     "precedence-cycle.json": "the precedences form a cycle",

@@ -1,6 +1,7 @@
-"""The files in format1/ and format2/ are what users have stored. Add files; never change these."""
+"""The files in format1/ to format3/ are what users have stored. Add files; never change these."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -12,6 +13,7 @@ from runway_mip import (
     Precedence,
     Rules,
     Runway,
+    Slot,
     check,
     read,
     read_schedule,
@@ -22,6 +24,7 @@ from tests.files.helpers import FIXTURES
 
 FORMAT_1 = FIXTURES / "format1"
 FORMAT_2 = FIXTURES / "format2"
+FORMAT_3 = FIXTURES / "format3"
 
 
 def test_a_format_1_instance_keeps_its_meaning():
@@ -97,3 +100,16 @@ def test_format_2_is_read_and_written_back_byte_for_byte(tmp_path, name):
     for what, stored in ((instance, "instance.json"), (verdict.schedule, name)):
         write(what, tmp_path / stored)
         assert (tmp_path / stored).read_bytes() == (FORMAT_2 / stored).read_bytes()
+
+
+@pytest.mark.parametrize(("objective", "value"), [("makespan", 3.5), ("max-delay", 2.5)])
+def test_format_3_is_read_and_written_back_byte_for_byte(tmp_path, objective, value):
+    stored, again = FORMAT_3 / f"{objective}.json", tmp_path / "again.json"
+    instance = read(stored)
+    verdict = check(instance, [Slot("A", 1, 480), Slot("B", 1, 482)])
+    assert (instance.objective, verdict.cost, verdict.real_cost) == (objective, value, 5)
+    write(instance, again)
+    assert again.read_bytes() == stored.read_bytes()
+    write(replace(instance, objective="cost"), again)
+    plain = json.loads(again.read_bytes())
+    assert (plain["format"], "objective" in plain) == (1, False)

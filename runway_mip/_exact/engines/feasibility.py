@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from runway_mip._arrays.problem import Problem
+from runway_mip._arrays.problem import without_costs
 from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.engines.dp import DpEngine
@@ -50,9 +48,3 @@ class FeasibilityEngine(Engine):
             self.search.offer_retimed(plan)
         elif self._free.search.bound == math.inf:
             self.search.prove(math.inf)
-
-
-def without_costs(problem: Problem) -> Problem:
-    """Return the problem with nothing to pay, in which the first schedule ends a search."""
-    free, anytime = np.zeros((problem.size, 1, 3)), np.full(problem.size, problem.release.min())
-    return problem._replace(early=free, late=free, opens=anytime, closes=anytime)

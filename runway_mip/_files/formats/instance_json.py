@@ -8,6 +8,7 @@ from runway_mip._files.layouts import WrittenLayout, equipped
 from runway_mip._files.text.json_text import (
     FORMAT,
     NEWEST_FORMAT,
+    OBJECTIVE_FORMAT,
     as_list,
     as_name,
     as_names,
@@ -32,7 +33,7 @@ _KEYS = (
     "rules",
     "clock",
     "layout",
-    "freeze",
+    "freeze", "objective",
     "row_ids",
     "flights",
 )
@@ -45,7 +46,7 @@ _FLIGHT_KEYS = (
 
 def instance_from_json(document: object, name: str) -> Instance:
     """Return the instance that parsed JSON describes, with this name if it has none."""
-    refuse_newer_format(document)
+    refuse_newer_format(document, OBJECTIVE_FORMAT)
     if isinstance(document, dict) and "schedule" in document and "flights" not in document:
         raise InputError("this is a schedule, not an instance")
     fields = as_object(document, _KEYS, required=["flights"])
@@ -87,6 +88,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
 def settings_to_json(instance: Instance) -> dict[str, Any]:
     """Return everything about an instance but its flights."""
     document = {"format": _format(instance), **{key: getattr(instance, key) for key in _SETTINGS}}
+    if instance.objective != "cost":
+        document["objective"] = instance.objective
     if instance.layout is not None:
         del document["runways"]
         document["layout"] = layout_to_json(instance.layout)
@@ -110,6 +113,8 @@ def flight_fields(flight: Flight) -> dict[str, Any]:
 
 
 def _format(instance: Instance) -> int:
+    if instance.objective != "cost":
+        return OBJECTIVE_FORMAT
     added = (instance.layout, instance.freeze, *(flight.appears for flight in instance.flights))
     return FORMAT if all(value is None for value in added) else NEWEST_FORMAT
 

@@ -13,6 +13,8 @@ from runway_mip._problem.instance import MOST_FLIGHTS
 # A file is written in the oldest format that holds it, so that older releases can read it.
 FORMAT = 1
 NEWEST_FORMAT = 2
+# Only an instance can have an objective, which this format added.
+OBJECTIVE_FORMAT = 3
 MOST_LEVELS = 32
 
 _TOO_DEEP = f"the JSON is nested deeper than the limit of {MOST_LEVELS} levels"
@@ -43,13 +45,13 @@ def refuse_too_many(flights: int, advice: str = "") -> None:
         raise InputError(f"there are more flights than the limit of {MOST_FLIGHTS:,}{advice}")
 
 
-def refuse_newer_format(document: object) -> None:
+def refuse_newer_format(document: object, newest: int = NEWEST_FORMAT) -> None:
     """Raise if a later release wrote the file. Ask this first, since its keys may be new too."""
     if isinstance(document, dict) and document.get("format") is not None:
         number = as_count(document["format"], "format", least=1)
-        if number > NEWEST_FORMAT:
+        if number > newest:
             raise InputError(
-                f"format {number} is newer than format {NEWEST_FORMAT}, which this release reads: "
+                f"format {number} is newer than format {newest}, which this release reads: "
                 "upgrade runway-mip"
             )
 

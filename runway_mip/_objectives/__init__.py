@@ -1,0 +1,1 @@
+"""Makespan and worst delay, by a search over deadlines around any method."""

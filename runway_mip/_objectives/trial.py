@@ -1,0 +1,57 @@
+"""Asks a method whether any schedule keeps a limit, with nothing to pay."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_TO, Plan, Problem, without_costs
+from runway_mip._decomposition.frame import Frame
+from runway_mip._objectives.search import LatenessSearch
+from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._progress.search import Search
+
+Method = Callable[[Search], None]
+
+# The engines' tolerance is at most this share of the margin that they must see.
+_TOLERANCE_SHARE = 0.25
+
+
+class Trial(NamedTuple):
+    """A method's search under a limit, and its plan in the whole's times, which may break rules."""
+
+    search: Search
+    plan: Plan | None
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether it is proven that no schedule keeps the limit."""
+        return self.search.bound == math.inf
+
+
+def try_limit(
+    whole: LatenessSearch, method: Method, limit: float, work: float, guide: Plan | None
+) -> Trial:
+    """Run the method under a limit that is below the whole's best, from the guide."""
+    # The best plan would pass for one that keeps a limit within TOLERANCE of it, so time is counted
+    # in a unit short enough to tell them apart. A power of two changes no digit.
+    margin = whole.cost - limit if whole.plan is not None else math.inf
+    unit = 2.0 ** math.floor(math.log2(min(1.0, _TOLERANCE_SHARE * margin / TOLERANCE)))
+    frame, problem = Frame(unit=unit), _forgiving(whole.problem, (1 - unit) * TOLERANCE)
+    problem = problem._replace(latest=np.minimum(problem.latest, whole.lateness.due + limit))
+    problem = frame.problem_in(without_costs(problem))._replace(rounding=problem.rounding)
+    search = whole.child(problem, work)
+    if guide is not None:
+        search.offer(frame.plan_in(guide))
+    method(search)
+    plan = search.plan or search.attempt
+    return Trial(search, plan and frame.plan_out(plan))
+
+
+def _forgiving(problem: Problem, slack: float) -> Problem:
+    """Give the deadlines and closures back the tolerance that a shorter unit takes from them."""
+    closures = problem.closures.copy()
+    closures[:, CLOSED_FROM] = np.minimum(closures[:, CLOSED_FROM] + slack, closures[:, CLOSED_TO])
+    closures = closures[np.argsort(closures[:, CLOSED_FROM], kind="stable")]
+    return problem._replace(latest=problem.latest + slack, closures=closures)
