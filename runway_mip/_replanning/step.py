@@ -13,7 +13,6 @@ from runway_mip._problem.checker import Violation, check
 from runway_mip._problem.errors import LARGEST_RATE, InputError, as_number, shown
 from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.instance import Instance, with_runways
-from runway_mip._problem.rebasing import rebased
 from runway_mip._problem.objectives import require_cost
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import OPTIMAL_GAP, TOLERANCE, rounding

@@ -33,7 +33,8 @@ _KEYS = (
     "rules",
     "clock",
     "layout",
-    "freeze", "objective",
+    "freeze",
+    "objective",
     "row_ids",
     "flights",
 )
