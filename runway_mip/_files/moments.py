@@ -25,6 +25,7 @@ from runway_mip._files.text.messages import warn
 from runway_mip._problem.clock import DAY, HOUR, ORDERS, SECONDS_IN, Clock, as_origin
 from runway_mip._problem.errors import InputError, as_number, shown
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.rebasing import origin_of
 
 # Unix milliseconds pass the limit on times until they have been recognised.
 _LARGEST_NUMBER = 1e15
@@ -133,6 +134,11 @@ class Moments:
         unit = self.instance.time_unit
         return f"{time:.12g}" if self.clock is None else self.clock.show_dated(time, unit)
 
+    def doubt_zone(self, time: float, what: str) -> None:
+        """Say what a time without a zone was taken for, since a list may have several zones."""
+        if (origin := origin_of(self.instance)) and as_origin(origin).tzinfo:
+            self.warn_once("zone", f"{what} has no time zone, and was taken for {self.show(time)}")
+
     def warn_once(self, topic: str, notice: str) -> None:
         """Warn, unless this source has had a warning on the topic."""
         if topic not in self._warned:
@@ -149,12 +155,14 @@ class Moments:
             example = self.show(0)
             raise InputError(f"{what} needs a date, as in {example}: the flights span several days")
         as_number(time.value, what)
+        if has_no_date:
+            self.doubt_zone(time.value, f"{what} {shown(as_cell(given))}")
         return time
 
     def _since_zero(self, clock: Clock, moment: datetime, what: str) -> float:
         time = clock.seconds_to(moment, what) / self.unit
-        if moment.tzinfo is None and as_origin(clock.origin or "").tzinfo:
-            self.warn_once("zone", f"{what} has no time zone, and was taken for {self.show(time)}")
+        if moment.tzinfo is None:
+            self.doubt_zone(time, what)
         return time
 
     def _moment(self, cell: Cell) -> datetime | None:

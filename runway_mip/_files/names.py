@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from runway_mip._files.tables.numbers import parse_number
 from runway_mip._files.tables.table import Cell, cell_text
+from runway_mip._files.tables.times import is_padded
 from runway_mip._files.text.words import plain
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.layout import Layout, runway_index
@@ -46,11 +47,11 @@ class Runways:
         name = self.spelt(text)
         return self.names.index(name) + 1 if name in self.names else None
 
-    def by_number(self, cell: Cell, decimal: str = ".") -> int | None:
-        """Return the cell as a runway's number. A name such as 02 is none, being padded."""
+    def by_number(self, cell: Cell, decimal: str = ".", *, may_pad: bool = False) -> int | None:
+        """Return the cell as a runway's number. A name like 02 is none, unless ``may_pad``."""
         number = parse_number(cell, decimal)
-        is_padded_name = cell_text(cell).startswith("0") and self.by_name(cell_text(cell))
-        is_number = number in range(1, len(self.names) + 1) and not is_padded_name
+        is_name = not may_pad and is_padded(cell) and self.by_name(cell_text(cell))
+        is_number = number in range(1, len(self.names) + 1) and not is_name
         return int(number) if number and is_number else None
 
     def named(self, text: str) -> int:

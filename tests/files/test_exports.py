@@ -244,3 +244,26 @@ def test_where_finds_a_time_however_it_is_spelt(tmp_path, cells, wanted, options
     assert [flight.id for flight in read(path, where={"target": wanted}, **options).flights] == [
         "A"
     ]
+
+
+@pytest.mark.parametrize("wanted", ["2024-05-23T08:05", "23 May 2024"])
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("id,date,target\nA,23/05/2024,8:05\nB,24/05/2024,8:05\n", {}),
+        ("id,date,target\nA,2024-05-23T00:00:00,08:05\nB,2024-05-24T00:00:00,08:05\n", {}),
+        ("id,date,target\nA,45435,08:05\nB,45436,08:05\n", {}),
+        (
+            "id,y,m,d,target\nA,2024,5,23,805\nB,2024,5,24,805\n",
+            {"time_format": "hhmm", "columns": {"date": "y+m+d"}},
+        ),
+    ],
+)
+def test_where_lays_a_target_on_its_date(tmp_path, text, options, wanted):
+    (flight,) = read(saved(tmp_path, text), where={"target": wanted}, **options).flights
+    assert flight.id == "A"
+
+
+def test_where_does_not_take_a_day_of_service_for_the_date(tmp_path):
+    path = saved(tmp_path, "id,date,target\nA,2024-05-23,00:05\n")
+    assert "no row has" in refusal(path, where={"target": "2024-05-23"}, day_start="04:00")

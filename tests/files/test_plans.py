@@ -120,6 +120,7 @@ def test_an_id_is_not_respelt_where_two_flights_could_be_meant(tmp_path):
         (("02", "20"), ("02", "20"), [1, 2]),
         (("02", "20"), ("2", "20"), [1, 2]),
         (("02", "20"), ("2", "1"), [2, 1]),
+        (("02", "20"), ("02", "01"), [2, 1]),
         (("09L", "27R"), ("RWY 27r", "9l"), [2, 1]),
         (("1", "2"), ("2", "2"), [2, 2]),
     ],
@@ -133,3 +134,23 @@ def test_a_column_of_runways_is_of_names_or_of_numbers(tmp_path, names, cells, n
 def test_a_name_that_is_another_runways_number_raises_a_question(tmp_path):
     path = saved(tmp_path, "id,runway,start\nA1,2,10\n")
     assert "may be the one named '02', or number 2" in refusal(path, read_schedule, instance=NAMED)
+
+
+def test_a_time_without_a_zone_is_named_where_the_list_has_zones(tmp_path, caplog):
+    rows = "A,2025-03-30T01:50+01:00,1\nB,2025-03-30T03:10+02:00,1\n"
+    instance = read(saved(tmp_path, "id,target,duration\n" + rows))
+    plan = read_schedule(saved(tmp_path, "id,start\nB,03:10\n"), instance)
+    replan(instance, plan, "01:00", method="fifo")
+    assert [message.partition("has no time zone, and was ")[2] for message in caplog.messages] == [
+        "taken for 2025-03-30T03:10:00+01:00",
+        "taken for 2025-03-30T01:00:00+01:00",
+    ]
+
+
+def test_a_list_without_dates_that_has_passed_midnight_is_told_of_day_start(tmp_path, caplog):
+    path = saved(tmp_path, "id,target,duration\nB,00:12,2\n", "list.csv")
+    plan = saved(tmp_path, "id,start_time\nB,00:10+1\n")
+    read_schedule(plan, read(path))
+    assert starts(plan, read(path, day_start="04:00")) == {"B": 1450}
+    (warning,) = caplog.messages
+    assert "give --day-start" in warning

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from runway_mip._files.lists.date_column import dates_matter, lone_date, on_their_days
 from runway_mip._files.lists.flight_row import flight_in
@@ -105,7 +106,9 @@ def wanted_table(options: ListOptions) -> Wanted:
         no_header="add one, or give the columns by position, as in --column id=1 --column target=2",
         too_many=": pick one airport or day with --where COLUMN=VALUE",
         where=options.where,
-        spelling=TimeSpelling(date_order(options.date_format), options.time_format),
+        spelling=TimeSpelling(
+            date_order(options.date_format), options.time_format, partial(_dated_by, options)
+        ),
     )
 
 
@@ -176,15 +179,30 @@ def flight_list(
     )
 
 
-def _optional_columns(
-    table: Table, columns: Columns, options: ListOptions, wanted: dict[str, bool]
-) -> Columns:
-    headers = [plain(text) for text in table.header]
+def _dated_by(options: ListOptions, header: list[str]) -> dict[int, list[int]]:
+    """Return the columns of the target's date. Any other time may be on the day before or after."""
+    columns = _optional_headers(header, options) | flight_schema(options).find(header)
+    target = columns.get("target") or columns.get("window_start", [])
+    if len(target) != 1 or target[0] is None or options.day_start_seconds():
+        return {}
+    return {target[0]: [at for at in columns.get("date", ()) if at is not None]}
+
+
+def _optional_headers(header: list[str], options: ListOptions) -> Columns:
+    headers = [plain(text) for text in header]
     found: Columns = {}
     for name, words in _OPTIONAL_HEADERS.items():
         places = [headers.index(word) for word in words if word in headers]
-        if places and name not in options.columns and wanted.get(name, True):
+        if places and name not in options.columns:
             found[name] = [places[0]]
+    return found
+
+
+def _optional_columns(
+    table: Table, columns: Columns, options: ListOptions, wanted: dict[str, bool]
+) -> Columns:
+    present = _optional_headers(table.header, options)
+    found = {name: at for name, at in present.items() if wanted.get(name, True)}
     if "date" in found and not dates_matter(records(table, {**columns, **found}), options):
         del found["date"]
     if "appears" in found:

@@ -1,11 +1,13 @@
 """Tells which runway each row of a schedule is on, by number or by name."""
 
+from functools import partial
 from typing import Any
 
 from runway_mip._files.names import Runways
 from runway_mip._files.plans.rows import PlanRow, WrittenPlan
 from runway_mip._files.tables.numbers import parse_number
 from runway_mip._files.tables.table import cell_text
+from runway_mip._files.tables.times import is_padded
 from runway_mip._files.text.messages import located, warn
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
@@ -43,10 +45,10 @@ class _Column:
     def __init__(self, plan: WrittenPlan, runways: Runways) -> None:
         self.plan, self.runways, self.has_warned = plan, runways, False
         cells = {row.cells["runway"] for row in plan.rows if "runway" in row.cells}
-        self.readings = {
-            cell: (runways.by_name(cell_text(cell)), runways.by_number(cell, plan.decimal))
-            for cell in cells
-        }
+        # Beside 01, which is no runway's name, 02 may be a number too.
+        may_pad = any(is_padded(cell) and runways.by_number(cell, plan.decimal) for cell in cells)
+        number_of = partial(runways.by_number, decimal=plan.decimal, may_pad=may_pad)
+        self.readings = {c: (runways.by_name(cell_text(c)), number_of(c)) for c in cells}
         self.has_names = any(name and not number for name, number in self.readings.values())
         self.has_numbers = any(number and not name for name, number in self.readings.values())
 

@@ -59,10 +59,15 @@ def far_start(instance: Instance, starts: Mapping[str, float]) -> str | None:
     if _EARLIEST < late < _LATEST:
         return None
     moment = instance.clock.show_dated(starts[witness], instance.time_unit)
+    fix = (
+        "if the list's times are on the day after the plan's first, give --day-start HH:MM"
+        if instance.clock.origin is None and _EARLIEST < late - DAY < _LATEST
+        else "if the plan counts from another day or in another way, give its starts under "
+        "start_time, as the list writes its own"
+    )
     return (
         f"the start of flight {shown(witness)} was taken for {moment}, {abs(late) / HOUR:,.1f} "
-        f"hours {'after' if late > 0 else 'before'} it is due: if the plan counts from another "
-        "day or in another way, give its starts under start_time, as the list writes its own"
+        f"hours {'after' if late > 0 else 'before'} it is due: {fix}"
     )
 
 
@@ -106,6 +111,7 @@ class _Starts:
             if time.spelling in (Spelling.TIME_OF_DAY, Spelling.TIME_AND_DAY):
                 with _at(rows[at]):
                     column[at] = self._on_its_day(rows[at], name, time, fits)
+                self.moments.doubt_zone(column[at].value, f"{name} {shown(rows[at].cells[name])}")
         return column
 
     def _on_its_day(self, row: PlanRow, name: str, time: Time, fits: bool) -> Time:

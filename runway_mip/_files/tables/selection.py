@@ -1,7 +1,7 @@
 """Picks the rows that have given values, such as one airport's on one day."""
 
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -23,10 +23,14 @@ from runway_mip._problem.errors import InputError, shown
 
 
 class TimeSpelling(NamedTuple):
-    """What the user has said of the list's dates and times."""
+    """What the user has said of the list's dates and times.
+
+    ``dated_by`` finds, in a header, the columns that hold the date of each column of clock times.
+    """
 
     order: str | None = None
     time_format: str = "auto"
+    dated_by: Callable[[list[str]], Mapping[int, Sequence[int]]] = lambda _: {}
 
 
 class Selection:
@@ -37,6 +41,9 @@ class Selection:
     ) -> None:
         with located("--where"):
             self._tests = [_Test(header, name, value, spelling) for name, value in where.items()]
+        for test in self._tests:
+            if all(map(parse_dated, test.wanted)):
+                test.date_columns = spelling.dated_by(header).get(test.column, ())
 
     def may_keep(self, row: Row) -> bool:
         """Judge a row, tidy or not. A date that may be the wanted one passes, until `settled`."""
@@ -65,11 +72,13 @@ class _Test:
         if column is None:
             raise InputError("it takes a column, not the row's number")
         values = value if isinstance(value, Collection) and not isinstance(value, str) else [value]
-        self.name, self.column, (self.order, self.time_format) = name, column, spelling
+        self.name, self.column = name, column
+        self.order, self.time_format = spelling.order, spelling.time_format
         self.wanted = [cell_text(as_cell(one)).strip() for one in values]
         self.wants_times = any(
             parse_dated(text) or self._of_day(text) is not None for text in self.wanted
         )
+        self.date_columns: Sequence[int] = ()
         self.verdicts: dict[Cell, bool] = {}
         self.first_rows: dict[Cell, int] = {}
 
@@ -101,7 +110,14 @@ class _Test:
             )
 
     def _cell(self, row: Row) -> Cell:
-        return row.cells[self.column] if self.column < len(row.cells) else ""
+        cell = _cell_at(row, self.column)
+        if not self.date_columns or self._of_day(cell := tidy_cell(cell)) is None:
+            return cell
+        day = "-".join(cell_text(tidy_cell(_cell_at(row, at))) for at in self.date_columns)
+        dated = parse_dated(day := str(counted_day(day) or day))
+        # A workbook's date comes with a midnight.
+        day = day[: len(day) - len(dated.time)].rstrip("T ") if dated else day
+        return f"{day} {cell_text(undotted(cell)).zfill(4)}"
 
     def _is_as_typed(self, cell: Cell) -> bool:
         text, number = _folded(cell_text(cell)), parse_number(cell)
@@ -144,6 +160,10 @@ class _Test:
             if len(days := sorted(map(str, found & _days(wanted, self.order)))) > 1:
                 doubt = f"{shown(wanted)} may be {' or '.join(days)}"
                 raise InputError(f"--where: {doubt}: write the one that is meant")
+
+
+def _cell_at(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
 
 
 def _folded(text: str) -> str:
