@@ -17,13 +17,15 @@ from runway_mip._objectives.trial import Method, try_limit
 from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip_heuristics.timing.fixed_order import time_order
 
-_FIRST_WORK, _FIRST_WORK_PER_FLIGHT = 0.2, 1e-3
+_FIRST_WORK, _FIRST_WORK_PER_FLIGHT = 0.2, 2e-3
 _GROWTH = 3
-# Only the trial just below the best value can end the search, so the others get this share of its
-# work. So does the cost, for a run that ends with no proof.
+# The bound and the cost matter only to a run that ends with no proof, so they get less work.
 _SIDE_SHARE = 0.25
 # A round stops raising the bound after so many trials that decide nothing.
 _MOST_UNDECIDED = 2
+# With no tick, the shares by which a trial is just below the best value. The first closes the gap.
+# The second is for a method that cannot tell so small a difference, and still proves `optimal`.
+_NEAR, _LESS_NEAR = CLOSED_GAP / 2, 0.9 * OPTIMAL_GAP
 
 
 class _Answer(Enum):
@@ -33,18 +35,20 @@ class _Answer(Enum):
     GAVE_UP = auto()
 
 
-def minimise_lateness(search: LatenessSearch, method: Method, *, cheapens: bool = True) -> None:
+def minimise_lateness(search: LatenessSearch, method: Method) -> None:
     """Search until the value is proven and its cheapest plan too, or the method can do no more."""
-    _Bisection(search, method, cheapens).run()
+    _Bisection(search, method).run()
 
 
 class _Bisection:
-    def __init__(self, search: LatenessSearch, method: Method, cheapens: bool) -> None:
-        self._search, self._method, self._cheapens = search, method, cheapens
+    def __init__(self, search: LatenessSearch, method: Method) -> None:
+        self._search, self._method = search, method
         self._lateness, self._free = search.lateness, without_costs(search.problem)
         # No value is lower. It is reported only for a method that proves bounds itself.
         self._floor, self._proves = self._lateness.least, False
         self._work = _FIRST_WORK + _FIRST_WORK_PER_FLIGHT * search.problem.size
+        # How far below the best value a trial may hope to be decided.
+        self._stride = math.inf
         # Where the next trial starts: the best plan with no idle time.
         self._guide = search.plan or search.attempt
 
@@ -55,12 +59,14 @@ class _Bisection:
             return
         if not self._is_over():
             self._try(self._floor, _SIDE_SHARE * self._work)
-        while not self._is_over() and self._round():
+        while self._descend() is _Answer.OUT_OF_WORK and not self._is_over():
+            self._ascend()
             self._cheapen(_SIDE_SHARE * self._work)
             self._work *= _GROWTH
+        self._ascend()
         if self._proves:
             search.engines = (search.engines or {"limits": 1}) if self._is_proven() else {"open": 1}
-        if self._is_proven() or search.budget.is_spent():
+        if self._is_over():
             search.reason = None
         self._cheapen(math.inf)
 
@@ -75,38 +81,36 @@ class _Bisection:
             search.reason, search.engines = trial.search.reason, trial.search.engines
             search.infeasible_flights = trial.search.infeasible_flights
 
-    def _round(self) -> bool:
-        """Close in from both sides, and return whether more work could bring more."""
-        answer = self._descend()
-        if answer is _Answer.GAVE_UP and self._proves and self._lateness.tick is None:
-            # The limit may only have been too near the best value for the method's precision.
-            answer = self._try_just_below(0.9 * OPTIMAL_GAP)
-        undecided, ceiling = 0, self._search.cost
-        while self._proves and undecided < _MOST_UNDECIDED and not self._is_over():
-            limit = self._halfway(self._floor, min(ceiling, self._search.cost))
-            if limit >= ceiling or ceiling - self._floor <= self._least_step():
-                break
-            if self._try(limit, _SIDE_SHARE * self._work) is not _Answer.INFEASIBLE:
-                undecided, ceiling = undecided + 1, limit
-        return answer is not _Answer.GAVE_UP
-
     def _descend(self) -> _Answer:
         """Lower the best value until the trial just below it finds nothing."""
-        search, failed, answer = self._search, self._floor, _Answer.FOUND
+        search, answer = self._search, _Answer.FOUND
         while answer is _Answer.FOUND and not self._is_over():
-            # The best value may have fallen past a limit at which a trial failed.
-            failed = max(failed, self._floor) if failed < search.cost else self._floor
-            limit = self._halfway(failed, search.cost)
-            if limit < self._just_below(CLOSED_GAP / 2):
-                if self._try(limit, _SIDE_SHARE * self._work) is _Answer.FOUND:
+            best = search.cost
+            stride = min(self._stride, (best - self._floor) / 2)
+            if (limit := self._lateness.rounded_down(best - stride)) < self._just_below(_NEAR):
+                answer = self._try(limit, self._work)
+                if answer is _Answer.FOUND:
+                    self._stride = 2 * stride
                     continue
-                failed = self._lateness.next_after(limit)
+                self._stride = stride if answer is _Answer.INFEASIBLE else stride / 4
+            # The best value is often the least by now, which halving alone would never show.
             if not self._is_over():
-                answer = self._try_just_below(CLOSED_GAP / 2)
+                answer = self._try(self._just_below(_NEAR), self._work)
+            if answer is _Answer.GAVE_UP and self._proves and self._lateness.tick is None:
+                answer = self._try(self._just_below(_LESS_NEAR), self._work)
+            self._stride = max(self._stride, 2 * (best - search.cost))
         return answer
 
-    def _try_just_below(self, share: float) -> _Answer:
-        return self._try(self._just_below(share), self._work)
+    def _ascend(self) -> None:
+        """Raise the bound by bisection, below the limits at which trials decide nothing."""
+        undecided, ceiling = 0, math.inf
+        while self._proves and undecided < _MOST_UNDECIDED and not self._is_over():
+            ceiling = min(ceiling, self._search.cost)
+            if ceiling - self._floor <= self._least_step():
+                return
+            limit = self._lateness.rounded_down((self._floor + ceiling) / 2)
+            if self._try(limit, _SIDE_SHARE * self._work) is not _Answer.INFEASIBLE:
+                undecided, ceiling = undecided + 1, limit
 
     def _try(self, limit: float, work: float) -> _Answer:
         search, before = self._search, self._search.cost
@@ -126,7 +130,7 @@ class _Bisection:
         return _Answer.GAVE_UP
 
     def _offer(self, plan: Plan | None) -> None:
-        """Offer the plan with each flight as early as its order allows."""
+        """Offer the plan with each flight as early as its order allows, and then as it is."""
         if plan is None:
             return
         search, before = self._search, self._search.cost
@@ -137,7 +141,7 @@ class _Bisection:
     def _cheapen(self, work: float) -> None:
         """Look for the cheapest plan among those as good as the best."""
         search = self._search
-        if not self._cheapens or search.plan is None:
+        if not search.options.breaks_ties or search.plan is None:
             return
         problem = self._lateness.within(search.cost)
         search.offer(self._timed(problem, search.plan) or search.plan)
@@ -155,9 +159,6 @@ class _Bisection:
         if self._proves:
             self._search.prove(self._floor)
 
-    def _halfway(self, low: float, high: float) -> float:
-        return self._lateness.rounded_down((low + high) / 2)
-
     def _just_below(self, share: float) -> float:
         """Return the tick below the best value or, with no tick, that value less this share."""
         best, lateness = self._search.cost, self._lateness
@@ -166,11 +167,12 @@ class _Bisection:
         return max(0.0, best - max(share * best, 2 * lateness.noise))
 
     def _least_step(self) -> float:
-        return max(0.9 * OPTIMAL_GAP * self._search.cost, 2 * self._lateness.noise)
+        """Return the gap that no trial could narrow, with room for the rounding of a limit."""
+        if self._lateness.tick is not None:
+            return self._lateness.noise
+        return 1.01 * max(_LESS_NEAR * self._search.cost, 2 * self._lateness.noise)
 
     def _is_proven(self) -> bool:
-        if self._lateness.tick is not None:
-            return self._floor >= self._search.cost - self._lateness.noise
         return self._floor >= self._search.cost - self._least_step()
 
     def _is_over(self) -> bool:

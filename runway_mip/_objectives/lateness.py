@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from runway_mip._arrays.problem import CLOSED_TO, Floats, Plan, Problem
+from runway_mip._arrays.problem import CLOSED_TO, Floats, Plan, Problem, longest_spacings
 from runway_mip._problem.tolerances import ROUNDING, resolution
 from runway_mip._reductions.tick import common_divisor
 
@@ -25,9 +25,12 @@ class Lateness:
     def __init__(self, problem: Problem, due: Floats) -> None:
         self.problem, self.due = problem, due
         self.least = self.of(Plan(problem.rank, problem.release))
-        # Only a due time near the releases, or past them by a queue, can be the one that is missed.
-        self.noise = max(ROUNDING, resolution(float(np.abs(problem.release).max(initial=0.0))))
-        self.tick = _tick(problem, due) if problem.size else None
+        # A flight is late only between the first due time and the end of a queue from a release.
+        moments = np.maximum(problem.release, due.min(initial=0.0))
+        largest = np.abs(moments).max(initial=0.0) + longest_spacings(problem).sum()
+        self.noise = max(ROUNDING, resolution(float(largest)))
+        tick = _tick(problem, due) if problem.size else None
+        self.tick = tick if tick is not None and tick > 4 * self.noise else None
 
     def of(self, plan: Plan) -> float:
         """Return the plan's value. As for the checker, a flight late by rounding is on time."""

@@ -16,5 +16,7 @@ class Options:
     threads: int = 1
     iterations: int | None = None
     textbook: bool = False
+    # Whether what time is left goes to the cheapest plan of the least makespan or worst delay.
+    breaks_ties: bool = True
     # Off only to test the proofs, which a good schedule found for them would flatter.
     heuristics: bool = True

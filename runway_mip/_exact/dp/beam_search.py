@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runway_mip._arrays.problem import Floats, Ints, Plan
+from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.dp import ready_times, segments
 from runway_mip._exact.dp.layer import (
     COST,
@@ -25,6 +26,7 @@ from runway_mip._exact.dp.layer import (
     new_layer,
 )
 from runway_mip._exact.dp.moves import Moves
+from runway_mip._exact.dp.slack import slack_ranks
 from runway_mip._exact.dp.tables import Tables
 from runway_mip._work import rates
 from runway_mip._work.budget import Budget
@@ -94,6 +96,7 @@ class BeamSearch:
         self._size = len(moves.release)
         self._first_label = programme.first_label(tables, float(moves.release.min()))
         self._room = int(_LAYER_BYTES / bytes_per_label(self._size, len(self._first_label)))
+        self._is_free = highest_rate(tables.problem) == 0
         self._dropped_floor = math.inf
         self._is_out_of_memory = False
         self._growth = 16
@@ -133,7 +136,8 @@ class BeamSearch:
                 return self._outcome(None, self._tables.cutoff)
         values = layer.values[labels]
         costs = values[:, COST] + values[:, SLOPE] * (values[:, LAST] - values[:, TIME])
-        history.append(_steps(layer, labels[[costs.argmin()]]))
+        best = (values[:, TIME] if self._is_free else costs).argmin()
+        history.append(_steps(layer, labels[[best]]))
         return self._outcome(self._trace_back(history), min(costs.min(), self._tables.cutoff))
 
     def _new_layer(self, capacity: int) -> Layer:
@@ -150,6 +154,8 @@ class BeamSearch:
     def _best(self, layer: Layer, labels: Ints, width: int) -> Ints:
         """Return the most promising labels, state by state, the best state first."""
         if len(labels) > width:
+            if self._is_free:
+                layer.values[labels, SCORE] = self._slack_ranks(layer, labels)
             ranked = labels[np.argpartition(layer.values[labels, SCORE], width)]
             self._drop(layer, ranked[width:])
             labels = ranked[:width]
@@ -160,6 +166,11 @@ class BeamSearch:
         promise = np.full(layer.sizes[0], np.inf)
         np.minimum.at(promise, state, layer.values[labels, SCORE])
         return np.asarray(labels[np.lexsort((state, promise[state]))])
+
+    def _slack_ranks(self, layer: Layer, labels: Ints) -> Floats:
+        entries = 15 * len(labels) + self._size * layer.sizes[0] / 4
+        self._budget.charge(20 * rates.CALL + rates.ENTRY * entries)
+        return slack_ranks(self._tables.classes, layer, labels)
 
     def _drop(self, layer: Layer, labels: Ints) -> None:
         self._dropped_floor = min(self._dropped_floor, layer.values[labels, FLOOR].min())

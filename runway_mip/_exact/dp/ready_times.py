@@ -49,7 +49,7 @@ from runway_mip._problem.tolerances import TOLERANCE
 # runway's real number for each row. The rows of alike runways are sorted, so that labels that
 # differ only in their numbers can be compared.
 
-_NEVER = 1e15
+NEVER = 1e15
 
 
 class _Move(NamedTuple):
@@ -72,7 +72,7 @@ class _Move(NamedTuple):
 
 def first_label(tables: Tables, start: float) -> Floats:
     """Return the label of the empty runways."""
-    ready = np.where(tables.classes.serves, start, _NEVER).ravel()
+    ready = np.where(tables.classes.serves, start, NEVER).ravel()
     due = np.full(len(tables.lags.gap), LAPSED)
     numbers = np.arange(tables.problem.runways)
     return np.concatenate([[start, start], np.zeros(OWN - 2), ready, due, numbers])
@@ -122,7 +122,7 @@ def _first_releases(
     """Find when each entry is first wanted after this move; being ready sooner is worth nothing."""
     place, served_now = move
     for column in range(len(wanted)):
-        wanted[column] = _NEVER
+        wanted[column] = NEVER
     for flight in moves.queue[max(0, place - moves.max_shift) :]:
         if flight != served_now and not is_served(state, flight):
             wanted[entry[flight]] = min(wanted[entry[flight]], moves.release[flight])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from runway_mip._arrays.problem import Ints, Problem, alike_runways
+from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.block.spacing_classes import neighbours_suffice
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.dp.beam_search import (
@@ -48,6 +49,8 @@ class DpEngine(Engine):
         self._without, self._widest = parameters.without, parameters.beam_width or math.inf
         problem, classes = block.problem, block.classes
         self.name = "limits"
+        # With nothing to pay there is no gap to narrow, and a complete pass is what ends a proof.
+        self._gain = self.expected_gain = 1.0 if highest_rate(problem) == 0 else self.expected_gain
         self._lags = find_lags(problem, classes)
         self._width, self._work = 0, 0.0
         # The version of the block on which each programme had no more to give.
@@ -75,7 +78,7 @@ class DpEngine(Engine):
         if self._work:
             self._width = max(1, int(self._width * min(_WIDENING * work / self._work, _WIDENING)))
         # A pass that cannot afford even the first width is far from ending the proof.
-        self.expected_gain = DpEngine.expected_gain * min(1.0, self._width / FIRST_WIDTH)
+        self.expected_gain = self._gain * min(1.0, self._width / FIRST_WIDTH)
         self._width = int(min(self._width, self._widest))
         outcome = self.sweep(self._width, work=work)
         self._work = (budget.spent - began) / outcome.progress
