@@ -8,7 +8,7 @@ from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.engines.branch_and_bound import BranchAndBound
 from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.engine import Engine
-from runway_mip._exact.engines.feasibility import FeasibilityEngine
+from runway_mip._exact.engines.feasibility import BottleneckEngine, FeasibilityEngine
 from runway_mip._exact.engines.heuristics import HeuristicEngine
 from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
 from runway_mip._exact.engines.mip import MipEngine
@@ -67,6 +67,7 @@ class BlockPortfolio:
         bounds = [] if "lagrangian" in without else ["lagrangian", "flight-paths", "class-counts"]
         engines: list[tuple[str, Engine]] = [
             ("counting", FeasibilityEngine(block, parameters)),
+            ("counting", BottleneckEngine(block, parameters)),
             ("dp", DpEngine(block, parameters)),
             *zip(
                 bounds,
