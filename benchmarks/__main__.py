@@ -1,113 +1,125 @@
-"""The command line: ``python -m benchmarks SUITE...``."""
+"""The command line: ``python -m benchmarks [PART...]``."""
 
 import argparse
-import os
 import re
+import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
-from importlib import import_module
+from dataclasses import fields
 from pathlib import Path
 
-from benchmarks.judging import joint_misses
-from benchmarks.kept import KEPT_SCHEDULES
+from benchmarks.kept import with_kept
+from benchmarks.log import Log, code_digest, read_rows
 from benchmarks.machine import describe_machine
-from benchmarks.measuring import measure
-from benchmarks.planning import Choices, plan_runs
-from benchmarks.process import CHECKOUT
-from benchmarks.suites import SUITES
-from benchmarks.tables import markdown, progress_line, read_rows, write_tables
-from runway_mip._solving.cores import usable_cores
-
-# Benchmarks with options of their own, and the modules whose `main` takes them.
-COMMANDS = {
-    "soundness": "benchmarks.soundness.command",
-    "replay": "benchmarks.replay",
-    "certificates": "benchmarks.certificates",
-}
+from benchmarks.options import ALL, DATA, KEPT_SCHEDULES, RESULTS, Options
+from benchmarks.pages import filled, make_figures, pages, read_results
+from benchmarks.parts import PARTS
+from benchmarks.parts.suites import SUITES
+from benchmarks.references import read_lines, write_lines
+from benchmarks.tables import of
+from benchmarks.workers import warm_workers
+from runway_mip._cli.lists import counts
+from runway_mip._files.text.output import write_text
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the suites, and return 1 if any run misses its target or contradicts a reference."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if arguments and arguments[0] in COMMANDS:
-        return int(import_module(COMMANDS[arguments[0]]).main(arguments[1:]))
+    """Measure and report. Return 1 if a chosen part misses a target."""
     parser = _parser()
-    options = parser.parse_args(arguments)
-    if options.side_by_side and not (hasattr(os, "sched_setaffinity") and usable_cores() > 1):
-        parser.error("--side-by-side needs Linux and two cores")
-    misses = []
+    args = parser.parse_args(arguments)
+    if unknown := [name for name in args.parts if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}: choose from {', '.join(PARTS)}")
+    names = list(dict.fromkeys(args.parts or PARTS))
+    is_published = args.results.resolve() == RESULTS
+    args.data = args.data.resolve()
+    args.schedules = KEPT_SCHEDULES if is_published else args.results / "schedules"
     try:
-        for suite in dict.fromkeys(options.suites):
-            misses += [f"{suite}: {miss}" for miss in _run_suite(suite, options)]
+        for name in () if args.report else names:
+            _measure(name, args)
     except KeyboardInterrupt:
+        print("Stopped. The same command goes on from here.")
         return 130
+    if is_published:
+        _publish(args.data)
+    figures, misses = make_figures(args.results), []
+    if not is_published and any(suite.name in names for suite in SUITES):
+        print(*(figures[key] for key in ("proofs", "costs", "peers", "baseline")), sep="\n\n")
+    for name in names:
+        if rows := read_rows(args.results / f"{name}.csv"):
+            print(*(f"\n{figures[key]}\n" for key in PARTS[name].figures), sep="", end="")
+            misses += [f"{name}: {miss}" for miss in PARTS[name].misses(rows)]
+            if any(row["code"] != code_digest() for row in rows):
+                print(f"{name}: its rows are from other code than this checkout's")
     print(f"Misses: {len(misses)}", *misses, sep="\n")
     return 1 if misses else 0
 
 
-def _run_suite(suite: str, options: argparse.Namespace) -> list[str]:
-    choices = Choices(*(getattr(options, name) for name in Choices._fields))
-    rows = {row.label: row for row in (read_rows(options.results, suite) if options.only else ())}
-    misses = []
-    with tempfile.TemporaryDirectory() as scratch:
-        batches = plan_runs(suite, SUITES[suite](options.data.resolve(), Path(scratch)), choices)
-        for batch in batches:
-            options.results.mkdir(parents=True, exist_ok=True)
-            (options.results / "machine.md").write_text(describe_machine(), encoding="utf-8")
-            for row in measure(batch, options.schedules):
-                rows[row.label] = row
-                misses += [f"{row.label}: {miss}" for miss in row.misses]
-                print(progress_line(row), *row.misses, sep="\n  MISS: ", flush=True)
-            write_tables([*rows.values()], options.results, suite)
-    if not batches:
-        print(f"{suite}: skipped, since it has nothing to run")
-        return []
-    print(f"\n{markdown([*rows.values()])}")
-    return [*misses, *joint_misses(suite, [*rows.values()])]
+def _measure(name: str, args: argparse.Namespace) -> None:
+    path, began = args.results / f"{name}.csv", time.monotonic()
+    if args.again:
+        path.unlink(missing_ok=True)
+    log = Log(path, args.only, any_code=args.any_code)
+    before = log.rows
+    with tempfile.TemporaryDirectory() as scratch, warm_workers():
+        chosen = {field.name: getattr(args, field.name, None) for field in fields(Options)}
+        PARTS[name].measure(log, Options(**chosen | {"scratch": Path(scratch)}))  # type: ignore[arg-type]
+    if log.rows != before:
+        write_text(args.results / "machine.md", describe_machine())
+        print(f"{name}: done in {time.monotonic() - began:.0f} s", flush=True)
+
+
+def _publish(data: Path) -> None:
+    """Bring the reference values and the manual up to date."""
+    results = read_results(RESULTS)
+    proofs = [row for suite in SUITES for row in of(results[suite.name], "exact")]
+    write_lines([with_kept(line, data, KEPT_SCHEDULES, proofs) for line in read_lines()])
+    figures = make_figures(RESULTS)
+    for page in pages():
+        if (new := filled(old := page.read_text(encoding="utf-8"), figures)) != old:
+            write_text(page, new)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        description="Measure runway-mip against its targets.",
-        epilog=f"These stand alone, each with its own --help: {', '.join(COMMANDS)}.",
-    )
-    parser.add_argument(
-        "suites", nargs="+", choices=SUITES, metavar="SUITE", help=", ".join(SUITES)
+        description="Measure runway-mip against its targets, and fill the manual's figures.",
     )
     add = parser.add_argument
-    add("--time-limit", type=float, metavar="S", help="replaces every limit, but no target")
-    add("--peer-time-limit", type=float, metavar="S", help="replaces that of HiGHS and CP-SAT")
-    add("--seeds", type=_seeds, metavar="N,...", help="replaces the seeds of our methods")
+    add("parts", nargs="*", metavar="PART", help=f"all by default: {', '.join(PARTS)}")
+    add("--data", type=Path, default=DATA, metavar="FOLDER", help="the sets (../shared/data)")
+    add("--baseline", type=_python, metavar="PYTHON", help="a Python that has another release")
+    add("--sample", type=_size, metavar="N", help="cases of each part, or all")
+    add("--peer-sample", type=_size, metavar="N", help="how many of those the peers get")
+    add("--seeds", type=counts, default=[0], metavar="N,...", help="of our methods (0)")
+    add("--time-limit", type=float, metavar="S", help="replaces every solver's, but no target")
+    add("--work-limit", type=float, metavar="W", help="replaces that of the ablations")
     add(
         "--only",
         type=_pattern,
+        default="",
         metavar="REGEX",
-        help="redoes only the runs whose label, such as 'airland9-r2 exact', has a match",
+        help="runs such as 'airland9-r2 exact'",
     )
-    add("--baseline", type=_checkout, metavar="FOLDER", help="also runs that checkout's exact")
-    add("--side-by-side", action="store_true", help="runs one-core solvers two at a time, pinned")
-    for flag, default, meaning in (
-        ("--data", CHECKOUT.parent / "shared" / "data", "the data sets (../shared/data)"),
-        ("--results", CHECKOUT / "benchmarks" / "results", "the tables (benchmarks/results)"),
-        ("--schedules", KEPT_SCHEDULES, "our best schedules (benchmarks/schedules)"),
-    ):
-        parser.add_argument(flag, type=Path, default=default, metavar="FOLDER", help=meaning)
+    add("--results", type=Path, default=RESULTS, metavar="FOLDER", help="leaves the manual alone")
+    add("--again", action="store_true", help="discard the parts' rows first")
+    add("--any-code", action="store_true", help="go on from rows that other code made")
+    add("--report", action="store_true", help="measure nothing, and fill the figures")
+    add("--rewrite-certificates", action="store_true", help="solve each case for a new one")
     return parser
 
 
-def _seeds(text: str) -> list[int]:
-    if not re.fullmatch(r"\d+(,\d+)*", text):
-        raise argparse.ArgumentTypeError(f"seeds are written as 0,1,2, not as {text!r}")
-    return [int(seed) for seed in text.split(",")]
+def _size(text: str) -> int:
+    if text != "all" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"a sample is a whole number or all, not {text!r}")
+    return ALL if text == "all" else int(text)
 
 
-def _checkout(text: str) -> Path:
-    # Python would quietly run the installed package in its place.
-    if not Path(text, "runway_mip", "__main__.py").exists():
-        raise argparse.ArgumentTypeError(f"{text} is no checkout of runway-mip")
-    return Path(text).resolve()
+def _python(text: str) -> Path:
+    # Not resolved, since a virtual environment's Python is a link out of it.
+    if (found := shutil.which(text)) is None or Path(found).absolute() == Path(sys.executable):
+        raise argparse.ArgumentTypeError(f"{text} is not the Python of another environment")
+    return Path(found).absolute()
 
 
 def _pattern(text: str) -> re.Pattern[str]:

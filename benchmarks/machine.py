@@ -2,11 +2,10 @@
 
 import os
 import platform
-import re
 from importlib import metadata
-from pathlib import Path
 
 from runway_mip._solving.cores import usable_cores
+from runway_mip._studies.harness.machine import processor
 
 _PACKAGES = ("runway-mip", "highspy", "numba", "numpy", "ortools", "pyomo", "scipy")
 
@@ -15,7 +14,7 @@ def describe_machine() -> str:
     """Return a Markdown table."""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     facts = {
-        "Processor": _processor(),
+        "Processor": processor(),
         "Usable cores": usable_cores(),
         "Memory": f"{memory / 2**30:.0f} GiB",
         "System": f"{platform.system()} {platform.machine()}",
@@ -24,12 +23,6 @@ def describe_machine() -> str:
     }
     lines = [("What", "Which"), ("---", "---"), *facts.items()]
     return "".join(f"| {name} | {value} |\n" for name, value in lines)
-
-
-def _processor() -> str:
-    listing = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
-    return named[1] if named else platform.processor() or "unknown"
 
 
 def _version(package: str) -> str:

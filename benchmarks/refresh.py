@@ -4,25 +4,19 @@ python -m benchmarks.refresh congested [PATH...] [--time-limit 30] [--seeds 0]
 """
 
 import argparse
-import csv
-import math
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.references import exceeds
+from benchmarks.references import OURS, Line, improved, read_lines, write_lines
 from runway_mip import bench
 from runway_mip._cli.lists import counts
-from runway_mip._files.bundled import bundled_folder, bundled_instances
-from runway_mip._files.text.output import write_text
+from runway_mip._files.bundled import bundled_instances
 
 METHODS = ("exact", "tabu", "anneal")
-OURS = "exact"
-
-Row = dict[str, str]
 
 
-def refreshed(rows: list[Row], runs: pd.DataFrame) -> list[Row]:
+def refreshed(rows: list[Line], runs: pd.DataFrame) -> list[Line]:
     """Return the rows with every better cost and bound of the runs, and rows for new cases."""
     by_hash = {row["instance_hash"]: row for row in rows}
     for key, case in runs[runs["cost"].notna()].groupby("instance_hash", sort=False):
@@ -31,22 +25,9 @@ def refreshed(rows: list[Row], runs: pd.DataFrame) -> list[Row]:
         name = "/".join(bundled_instances().get(source, Path(source)).parts[-2:])
         new = {"instance": name, "runways": str(first["runways"]), "cost": "inf", "bound": "0"}
         row = by_hash.get(str(key), new | {"source": OURS, "instance_hash": str(key)})
-        by_hash[str(key)] = _improved(row, case)
+        cost, bound = case["cost"].min(), case["bound"].fillna(0).max()
+        by_hash[str(key)] = improved(row, cost, bound, proven="optimal" in set(case["status"]))
     return list(by_hash.values())
-
-
-def _improved(row: Row, case: pd.DataFrame) -> Row:
-    known = float(row["cost"]), float(row["bound"])
-    cost = min(known[0], round(case["cost"].min(), 2))
-    bound = max(known[1], math.floor(100 * case["bound"].fillna(0).max()) / 100)
-    if exceeds(bound, cost):
-        raise SystemExit(f"{row['instance']}: a cost of {cost} is below a bound of {bound}")
-    if (case["status"] == "optimal").any() or bound > cost:
-        bound = cost
-    if (cost, bound) == known:
-        return row
-    source = row["source"] if OURS in row["source"] else f"{OURS} and {row['source']}"
-    return row | {"cost": f"{cost:.12g}", "bound": f"{bound:.12g}", "source": source}
 
 
 def main() -> None:
@@ -57,9 +38,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=counts, default=[0], metavar="N,...")
     args = parser.parse_args()
     runs = bench(args.paths, methods=METHODS, seeds=args.seeds, time_limit=args.time_limit)
-    path = bundled_folder() / "reference-values.csv"
-    rows = refreshed(list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())), runs)
-    write_text(path, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))
+    write_lines(refreshed(read_lines(), runs))
     print(
         runs.pivot_table("gap_to_best", "instance", "method").to_string(
             float_format="{:.2%}".format

@@ -18,16 +18,15 @@ from runway_mip import Instance, Schedule
 from runway_mip._arrays.problem import Plan
 from runway_mip._model.export import write_model
 from runway_mip._solving.arrays import to_problem, to_schedule
-from runway_mip._solving.cores import default_threads
 
 # The default gap of 1e-4 is looser than what we call optimal.
-OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-6, "threads": default_threads()}
+OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-6}
 
 
-def solve(instance: Instance, time_limit: float) -> Answer:
+def solve(instance: Instance, time_limit: float, threads: int) -> Answer:
     """Export the model and solve it."""
     highs = highspy.Highs()
-    for name, value in OPTIONS.items():
+    for name, value in {**OPTIONS, "threads": threads}.items():
         highs.setOptionValue(name, value)
     with tempfile.TemporaryDirectory() as folder:
         path, names = Path(folder, "model.mps"), [f"f{i}" for i in range(len(instance.flights))]

@@ -1,23 +1,25 @@
-import csv
+import gzip
 import json
-import os
 import sys
-from dataclasses import replace
 from importlib.util import find_spec
 
 import pytest
 
+from benchmarks import log as logs
 from benchmarks.__main__ import main
-from benchmarks.measuring import measure, read_answer
-from benchmarks.planning import Choices, plan_runs
-from benchmarks.process import Finished, run_process
-from benchmarks.references import find_reference
-from benchmarks.runs import Case, Row, Solve, Target
-from benchmarks.suites import SUITES
-from benchmarks.tables import markdown, read_rows, write_tables
+from benchmarks.cases import Case, classic
+from benchmarks.log import Job, Log, read_rows
+from benchmarks.options import Options, spread
+from benchmarks.parts import PARTS
+from benchmarks.parts.ablation import ENGINES, variants
+from benchmarks.parts.suites import Suite
+from benchmarks.process import run_process
+from benchmarks.solving import checked, solve_job
+from benchmarks.targets import Target
+from benchmarks.workers import ask, warm_workers
 from runway_mip import read, solve
 from runway_mip._files.bundled import bundled_instances
-from runway_mip._solving.cores import usable_cores
+from runway_mip._solving.methods import choose
 
 EXAMPLE = Case(bundled_instances()["example10"])
 # Unequal rates, and 1 to 3 takes longer than 1 to 2 to 3.
@@ -29,115 +31,130 @@ FOUR_LANDINGS = """4 0
 """
 
 
-@pytest.mark.parametrize(
-    ("suite", "count"),
-    [
-        ("orlib", 156),
-        ("airports", 29),
-        ("mip", 33),
-        ("heuristics", 60),
-        ("shifts", 75),
-        ("congested", 109),
-        ("layouts", 330),
-        ("startup", 5),
-    ],
-)
-def test_every_run_of_a_suite_is_distinct_and_has_a_reference(suite, count, tmp_path):
-    runs = list(SUITES[suite](tmp_path, tmp_path))
-    assert len({run.label for run in runs}) == len(runs) == count
-    assert all(find_reference(run.case) or run.target.infeasible for run in runs)
+def script(path, body):
+    """Stand in for another release's Python."""
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
+def test_samples_are_nested_and_follow_no_period():
+    items = list(range(52))
+    assert all(set(spread(items, n)) < set(spread(items, n + 1)) for n in range(52))
+    assert {item % 4 for item in spread(items, 8)} == {0, 1, 2, 3}
+
+
+def test_a_log_goes_on_where_it_stopped_unless_a_limit_or_the_code_has_changed(
+    tmp_path, monkeypatch
+):
+    path, done = tmp_path / "part.csv", []
+
+    def run(cases, limit=0.5, **choices):
+        done.clear()
+        Log(path, **choices).run(
+            Job({"case": case, "time_limit": limit}, lambda c=case: done.append(c) or {"cost": 1})
+            for case in cases
+        )
+        return done, [row["case"] for row in read_rows(path)]
+
+    assert run(["007"]) == (["007"], ["007"])
+    assert run(["007", "b"]) == (["b"], ["007", "b"])
+    assert run(["b"], limit=2) == (["b"], ["007", "b"])
+    monkeypatch.setattr(logs, "code_digest", lambda: "other")
+    assert run(["007"], any_code=True) == ([], ["007", "b"])
+    assert run(["007"]) == (["007"], ["007"])
 
 
 def test_absent_data_is_skipped_with_a_message(tmp_path, capsys):
-    assert main(["orlib", f"--data={tmp_path}", f"--results={tmp_path}"]) == 0
-    assert "skipping 156 run(s), since their data is not in" in capsys.readouterr().out
+    assert main(["orlib", "wt40", "frankfurt", f"--data={tmp_path}", f"--results={tmp_path}"]) == 0
+    assert "orlib: skipped, since its data is not in" in capsys.readouterr().out
     assert list(tmp_path.iterdir()) == []
 
 
 def test_a_miss_and_a_crash_are_rows_and_give_exit_code_1(tmp_path, monkeypatch, capsys):
     (bad := tmp_path / "bad.json").write_text("{")
-    runs = [Solve(Case(bad), "fifo", 5), Solve(EXAMPLE, "fifo", 5, Target(above_reference=0))]
-    monkeypatch.setitem(SUITES, "mip", lambda data, scratch: runs)
-    assert main(["mip", f"--results={tmp_path}", f"--schedules={tmp_path}"]) == 1
-    crash, miss = csv.DictReader((tmp_path / "mip.csv").read_text().splitlines())
-    assert (crash["status"], miss["status"]) == ("crashed", "feasible")
-    assert float(miss["gap_to_best"]) == pytest.approx(11 / 40)
-    assert "example10-r1 fifo: the cost 40.00 is above 29.00" in capsys.readouterr().out
-    assert "| fifo | 5 | 0 of 2 |" in (tmp_path / "mip.md").read_text()
-    assert (tmp_path / "example10-r1.csv").exists()
+    cases = [Case(bad), EXAMPLE]
+    suite = Suite("own", "", lambda _: cases, 5, Target(excess=0), methods=("fifo",), peers=())
+    monkeypatch.setitem(PARTS, "own", suite.part)
+    assert main(["own", f"--results={tmp_path}"]) == 1
+    assert {row["status"] for row in read_rows(tmp_path / "own.csv")} == {"crashed", "feasible"}
+    assert "own: example10-r1 fifo 0: an excess of 38%" in capsys.readouterr().out
+    assert (tmp_path / "schedules" / "example10-r1.csv").exists()
 
 
-def test_only_replaces_its_own_rows_and_side_by_side_runs_have_a_core_each(tmp_path, monkeypatch):
-    if not hasattr(os, "sched_setaffinity") or usable_cores() < 2:
-        pytest.skip("pinning needs Linux and two cores")
-    old = Row(case=EXAMPLE.name, solver="fifo", status="crashed", wall_seconds=1, megabytes=2)
-    other = replace(old, solver="tabu", seed=3, cost=1.5, misses=("one", "two"))
-    write_tables([old, other], tmp_path, "mip")
-    runs = [Solve(EXAMPLE, "fifo", 5), Solve(EXAMPLE, "tabu", 5)]
-    monkeypatch.setitem(SUITES, "mip", lambda data, scratch: runs)
-    folders = [f"--results={tmp_path}", f"--schedules={tmp_path}"]
-    assert main(["mip", "--only=fifo", "--seeds=0,1", "--side-by-side", *folders]) == 0
-    first, kept, second = read_rows(tmp_path, "mip")
-    assert kept == other
-    assert (first.status, second.status, second.seed) == ("feasible", "feasible", 1)
-    assert {first.core, second.core} == set(sorted(os.sched_getaffinity(0))[:2])
+def test_the_others_get_the_same_limit_and_threads_on_a_part_of_our_cases(tmp_path):
+    class Plan:
+        rows = ({"case": "example10-r2", "solver": "exact", "status": "feasible"},)
+
+        def run(self, jobs, side_by_side=False):
+            planned.extend(job.settings for job in jobs)
+
+    planned, cases = [], [Case(EXAMPLE.path, runways) for runways in range(1, 6)]
+    suite = Suite("own", "", lambda _: cases, 8, Target(), 4, peers=("highs",), baseline_sample=2)
+    suite.measure(Plan(), Options(scratch=tmp_path, baseline=tmp_path, seeds=(0, 1)))
+    *equals, tabu = planned
+    solvers = [run["solver"] for run in equals]
+    assert [solvers.count(name) for name in ("exact", "baseline", "highs")] == [8, 4, 1]
+    assert len({(run["time_limit"], run["threads"]) for run in equals}) == 1
+    assert (tabu["case"], tabu["solver"], tabu["time_limit"]) == ("example10-r2", "tabu", 4)
 
 
-def test_the_choices_reach_the_runs_that_they_are_for(tmp_path):
-    runs = [Solve(EXAMPLE, "exact", 30, seed=seed) for seed in range(3)]
-    runs += [Solve(EXAMPLE, "highs", 30), Solve(EXAMPLE, "exact", 10, one_thread=True)]
-    choices = Choices(peer_time_limit=2, seeds=[7], baseline=tmp_path)
-    planned = [run for (run,) in plan_runs("any", runs, choices)]
-    assert [(run.name, run.seed, run.time_limit) for run in planned] == [
-        ("exact", 7, 30),
-        ("baseline", 7, 30),
-        ("highs", 0, 2),
-        ("exact-1-thread", 7, 10),
-    ]
-    assert {"--seed=7", "--threads=1"} <= set(planned[-1].command)
+def test_a_classic_set_brings_its_own_reference_values(tmp_path):
+    line = {"optimum": None, "best_known": 30, "instance": json.loads(EXAMPLE.path.read_text())}
+    (tmp_path / "classic").mkdir()
+    (tmp_path / "classic" / "own.jsonl.gz").write_bytes(gzip.compress(json.dumps(line).encode()))
+    (case,) = classic("own")(Options(scratch=tmp_path, data=tmp_path))
+    assert (case.read(), case.reference) == (EXAMPLE.read(), (30, 0))
 
 
-def test_the_baseline_runs_the_code_of_its_own_checkout(tmp_path):
-    (package := tmp_path / "runway_mip").mkdir()
-    (package / "__init__.py").touch()
-    (package / "__main__.py").write_text("import sys; sys.exit('older code')")
-    (row,) = measure([Solve(EXAMPLE, "baseline", 5, checkout=tmp_path)], tmp_path)
-    assert "older code" in row.note
+def test_the_baseline_runs_in_its_own_python_without_our_code(tmp_path):
+    python = script(tmp_path / "python", 'echo "older code [$PYTHONPATH]" >&2; exit 3')
+    job = solve_job(EXAMPLE, "baseline", Options(scratch=tmp_path, baseline=python), time_limit=5)
+    with warm_workers():
+        assert job.measure()["note"] == "exit code 3 older code []"
 
 
-def test_the_table_gives_the_worst_of_the_seeds():
-    good = Row(case="day", solver="exact", status="optimal", wall_seconds=1, megabytes=1)
-    rows = [
-        replace(good, cost=100, bound=100),
-        replace(good, seed=1, status="feasible", cost=125, bound=90),
-        replace(good, seed=2, status="feasible", cost=110, bound=75),
-    ]
-    assert "| day | exact | feasible | 125 | 75 | 40.000% |" in markdown(rows)
-
-
-def test_a_process_that_overruns_is_killed():
-    finished = run_process([sys.executable, "-c", "import time; time.sleep(600)"], patience=0.1)
-    assert read_answer(Solve(EXAMPLE, "exact", 0), finished)[0].status == "overran"
+def test_a_process_that_overruns_is_killed(tmp_path):
+    assert (
+        run_process([sys.executable, "-c", "import time; time.sleep(600)"], 0.1).exit_code is None
+    )
+    with warm_workers():
+        answer = ask(str(script(tmp_path / "python", "exec sleep 600")), {"task": "solve"}, 0.1)
+    assert answer["status"] == "overran"
 
 
 @pytest.mark.parametrize(("flights", "cost"), [(9, 40), (10, 29)])
 def test_a_broken_schedule_or_a_false_cost_is_not_believed(flights, cost):
-    slots = solve(EXAMPLE.read(), "fifo").schedule.slots[:flights]
-    answer = {"status": "optimal", "cost": cost, "bound": cost, "seconds": 1}
-    printed = json.dumps(answer | {"schedule": [vars(slot) for slot in slots]})
-    row, kept = read_answer(Solve(EXAMPLE, "highs", 5), Finished(0, printed, "", 1, 1))
-    assert (row.status, row.cost, kept) == ("broken", None, [])
+    slots = [(s.id, s.runway, s.start) for s in solve(EXAMPLE.read(), "fifo").schedule][:flights]
+    row, kept = checked(EXAMPLE, {"status": "optimal", "cost": cost, "schedule": slots})
+    assert (row["status"], row["cost"], kept) == ("broken", None, [])
 
 
-@pytest.mark.parametrize("runways", [1, 2])
 @pytest.mark.parametrize("peer", ["highs", "cp-sat"])
-def test_a_peer_proves_the_optimum(peer, runways, tmp_path):
+def test_a_peer_proves_the_optimum(peer, tmp_path):
     if peer == "cp-sat" and find_spec("ortools") is None:
         pytest.skip("OR-Tools is not installed")
     (path := tmp_path / "four.txt").write_text(FOUR_LANDINGS)
-    run = Solve(Case(path, runways), peer, 60)
-    row, _ = read_answer(run, run_process(run.command, patience=120))
-    optimum = solve(read(path), runways=runways).cost
-    assert optimum > 0
-    assert row.status == "optimal"
-    assert (row.cost, row.bound) == pytest.approx((optimum, optimum))
+    with warm_workers():
+        for runways in (1, 2):
+            job = solve_job(Case(path, runways), peer, Options(scratch=tmp_path), time_limit=60)
+            row, optimum = job.measure(), solve(read(path), runways=runways).cost
+            assert optimum > 0
+            assert row["status"] == "optimal"
+            assert (row["cost"], row["bound"]) == pytest.approx((optimum, optimum))
+
+
+@pytest.mark.parametrize("method", ["exact", "tabu", "anneal"])
+def test_the_ablation_leaves_out_one_part_at_a_time(method):
+    whole, *others = (choose(label).parameters.without for label in variants(method))
+    assert whole == ()
+    assert len(set(others)) == len(others) > 1
+    assert {len(without) for without in others} == {1}
+
+
+def test_the_ablation_counts_what_is_lost():
+    whole = {"case": "a", "solver": "exact", "seed": 0, "work_limit": 2, "work": 0.5}
+    whole |= {"status": "optimal", "cost": 10, "bound": 10}
+    less = whole | {"solver": "exact[without=x]", "status": "feasible", "bound": 8, "work": 2}
+    line = "| `exact[without=x]` | 0 | 1 | 2.0 | 20% | 4.0 × on `a` |"
+    assert line in ENGINES.figures["ablation"]([whole, less])

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from benchmarks.__main__ import main
-from benchmarks.soundness import command, trial
+from benchmarks.soundness import __main__ as command
+from benchmarks.soundness import trial
 from benchmarks.soundness.drawing import UNIX_TIME, draw_instance
 from benchmarks.soundness.trial import Claim, judge
 from benchmarks.soundness.yardstick import Yardstick, find_yardstick, fingerprint
@@ -70,7 +70,7 @@ def test_a_prover_that_hides_behind_its_heuristic_is_caught(tmp_path, monkeypatc
     monkeypatch.setattr(command, "draw_instance", lambda seed: example)
     monkeypatch.setitem(METHODS, "exact", METHODS["exact"]._replace(run=boast))
     options = ["--count=1", "--jobs=1", "--time-limit=60", f"--cache={cache}"]
-    assert main(["soundness", *options, f"--failures={tmp_path}"]) == 1
+    assert command.main([*options, f"--failures={tmp_path}"]) == 1
     printed = capsys.readouterr().out
     assert "| as shipped | 1 | 0 | 0 |" in printed
     assert "| from a poor start | 0 | 0 | 1 |" in printed

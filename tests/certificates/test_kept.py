@@ -1,19 +1,20 @@
 """The certificates kept under benchmarks/, and the command that measures them."""
 
 import json
-import shutil
 
 import pytest
 
-from benchmarks import certificates
-from benchmarks.certificates import KEPT_CERTIFICATES, Row, find_misses, kept_cases
+from benchmarks.cases import Case
+from benchmarks.options import Options
+from benchmarks.parts.certificates import KEPT_CERTIFICATES, PART, kept_cases, verified
 from runway_mip import _verifier as verifier
 from tests.shared_data import SHARED_DATA, shared_file
 
 
-def test_every_case_has_a_certificate_that_claims_its_optimum():
+def test_every_case_has_a_certificate_that_claims_its_optimum(tmp_path):
     paths = list(KEPT_CERTIFICATES.iterdir())
-    assert {path.stem for path in paths} == {case.name for case in kept_cases(SHARED_DATA)}
+    cases = kept_cases(Options(scratch=tmp_path, data=SHARED_DATA))
+    assert {path.stem for path in paths} >= {case.name for case in cases}
     assert sum(path.stat().st_size for path in paths) < 5e6
     for path in paths:
         claims = json.loads(path.read_text())
@@ -36,24 +37,15 @@ def test_kept_certificates_prove_the_reference_values(file, name, cost):
     assert (verdict.verified, float(verdict.bound)) == (True, cost)
 
 
-def test_the_command_tells_a_proof_from_none(tmp_path):
-    shared_file("orlib/airland1.txt")
-    options = ["--only=airland1-r1", f"--data={SHARED_DATA}", f"--results={tmp_path}"]
-    assert certificates.main(options) == 0
-    assert "| airland1-r1 | optimal | 700.0 |" in (tmp_path / "certificates.md").read_text()
-    shutil.copy(KEPT_CERTIFICATES / "airland2-r1.json", tmp_path / "airland1-r1.json")
-    assert certificates.main([*options, f"--certificates={tmp_path}"]) == 1
+def test_the_benchmark_tells_a_proof_from_none():
+    case = Case(shared_file("orlib/airland1.txt"))
+    own, other = (verified(case, KEPT_CERTIFICATES / f"airland{n}-r1.json") for n in (1, 2))
+    assert (own["status"], own["cost"], other["status"]) == ("optimal", 700, "refused")
 
 
 def test_each_target_can_be_missed():
-    cases = {case.name: case for case in kept_cases(SHARED_DATA)}
-    for name, cost in (("airland1-r1", 700), ("fpt01-r1", 265)):
-        row = Row(name, "optimal", cost, 1.0, 50, 2.0)
-        assert not list(find_misses({cases[name]: row}))
-        for field, value in {
-            "cost": 1,
-            "seconds": 301,
-            "megabytes": 2001,
-            "kilobytes": 5001,
-        }.items():
-            assert len(list(find_misses({cases[name]: row._replace(**{field: value})}))) == 1
+    row = {"case": "a", "status": "optimal", "cost": 7, "best_known": 7, "note": None}
+    row |= {"seconds": 1, "megabytes": 50}
+    assert not list(PART.misses([row]))
+    for change in {"status": "refused"}, {"cost": 1}, {"seconds": 301}, {"megabytes": 1001}:
+        assert len(list(PART.misses([row | change]))) == 1

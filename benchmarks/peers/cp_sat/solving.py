@@ -12,7 +12,6 @@ from benchmarks.peers.cp_sat.rules import Movement, add_rules
 from benchmarks.peers.cp_sat.ticks import Ticks, find_ticks
 from runway_mip import Instance, Slot, check
 
-WORKERS = 8
 # On 500 flights the full presolve takes much of the time before any search begins.
 LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 MOST_FLIGHTS_FOR_FULL_PRESOLVE = 50
@@ -29,7 +28,7 @@ def solve(
     instance: Instance,
     time_limit: float,
     *,
-    workers: int = WORKERS,
+    workers: int,
     hint: Iterable[Slot] = (),
     on_schedule: Callable[[Slots], object] = lambda slots: None,
 ) -> Answer:

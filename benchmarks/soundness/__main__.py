@@ -1,31 +1,24 @@
-"""The command line: ``python -m benchmarks soundness``."""
+"""The command line: ``python -m benchmarks.soundness``."""
 
 import argparse
 import json
 import math
-import multiprocessing
 import time
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
 from benchmarks.soundness.drawing import draw_instance
-from benchmarks.soundness.trial import AGREED, FAULTS, OPEN, WAYS, Claim, Finding, judge, try_prover
-from benchmarks.soundness.yardstick import Yardstick, find_yardstick, fingerprint
-from benchmarks.tables import table
+from benchmarks.soundness.trial import FAULTS, OPEN, Claim, Finding, judge
+from benchmarks.soundness.trials import RECORD, counts, disagreements, run_trials, to_row
+from benchmarks.soundness.yardstick import Yardstick, fingerprint
 from runway_mip import Instance, read, write
 from runway_mip._files.text.output import csv_text, write_text
 from runway_mip._solving.cores import default_threads
-from runway_mip._solving.warm_up import warm_up
-
-Task = tuple[Instance, Yardstick | None]
 
 
-def main(arguments: Sequence[str]) -> int:
+def main(arguments: Sequence[str] | None = None) -> int:
     """Print the counts, and return 1 if there is a disagreement."""
     parser = _parser()
     options = parser.parse_args(arguments)
@@ -37,79 +30,31 @@ def main(arguments: Sequence[str]) -> int:
     if not all(known for _, known in tasks) and find_spec("ortools") is None:
         parser.error("OR-Tools is not installed: it is in the extra `peers`")
 
-    tally, began = _Tally(), time.monotonic()
+    rows, began = [], time.monotonic()
+    limits = options.time_limit, options.peer_time_limit
+    trials = run_trials(tasks, options.method, *limits, options.jobs)
     try:
-        for (instance, known), (yardstick, findings) in zip(
-            tasks, _results(tasks, options), strict=True
-        ):
+        for (instance, known), (yardstick, findings) in zip(tasks, trials, strict=True):
             if known is None and options.cache:
                 with options.cache.open("a", encoding="utf-8") as file:
                     print(json.dumps([fingerprint(instance), *yardstick]), file=file)
             if instance in recorded:
                 findings.append(_against_record(recorded[instance], yardstick))
-            tally.add(yardstick, findings)
+            rows.append({"case": instance.name, **to_row(yardstick, findings)})
             _report(instance, yardstick, findings, options)
     except KeyboardInterrupt:
-        print(tally.markdown(options.method))
+        print(counts(rows))
         return 130
     source = options.solved.name if options.solved else f"seeds from {options.first_seed}"
     text = (
         f"{len(tasks):,} instances ({source}) in {time.monotonic() - began:.0f} s with "
-        f"{options.jobs} job(s). Each run had {options.time_limit:g} s.\n\n"
-        f"{tally.markdown(options.method)}"
+        f"{options.jobs} job(s). Each run of {options.method} had {options.time_limit:g} s.\n\n"
+        f"{counts(rows)}\n\nDisagreements: {len(disagreements(rows))}\n"
     )
     print(text)
     if options.output:
         write_text(options.output, text)
-    return 1 if tally.disagreements else 0
-
-
-class _Tally:
-    def __init__(self) -> None:
-        self._outcomes: Counter[tuple[str, str]] = Counter()
-        self._seconds = dict.fromkeys(WAYS, 0.0)
-        self._infeasible = self._open = self._open_for_all = self.disagreements = 0
-
-    def add(self, yardstick: Yardstick, findings: list[Finding]) -> None:
-        for way, outcome, _, seconds in findings:
-            self._outcomes[way, outcome] += 1
-            self._seconds[way] = self._seconds.get(way, 0.0) + seconds
-            self.disagreements += outcome in FAULTS
-        self._infeasible += yardstick.bound == math.inf
-        self._open += not yardstick.is_proven
-        self._open_for_all += not yardstick.is_proven and findings[0].outcome == OPEN
-
-    def markdown(self, method: str) -> str:
-        outcomes = (AGREED, OPEN, *FAULTS)
-        lines = (
-            [way, *(f"{self._outcomes[way, outcome]:,}" for outcome in outcomes), f"{seconds:.0f}"]
-            for way, seconds in self._seconds.items()
-        )
-        return (
-            f"{table([method, *outcomes, 's'], *lines)}\n"
-            f"CP-SAT proved {self._infeasible:,} infeasible and left {self._open:,} unproven, of "
-            f"which `{method}` as shipped left {self._open_for_all:,} unproven too.\n\n"
-            f"Disagreements: {self.disagreements}\n"
-        )
-
-
-def _results(
-    tasks: list[Task], options: argparse.Namespace
-) -> Iterator[tuple[Yardstick, list[Finding]]]:
-    work = partial(_work, options=options)
-    # Compile here, or each worker would.
-    warm_up(options.method)
-    if options.jobs == 1:
-        yield from map(work, tasks)
-        return
-    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as workers:
-        yield from workers.map(work, tasks)
-
-
-def _work(task: Task, options: argparse.Namespace) -> tuple[Yardstick, list[Finding]]:
-    instance, known = task
-    yardstick = known or find_yardstick(instance, options.peer_time_limit)
-    return yardstick, try_prover(instance, yardstick, options.method, options.time_limit)
+    return 1 if disagreements(rows) else 0
 
 
 def _against_record(optimum: float, yardstick: Yardstick) -> Finding:
@@ -117,7 +62,7 @@ def _against_record(optimum: float, yardstick: Yardstick) -> Finding:
     proof = "infeasible" if yardstick.cost == math.inf else "optimal"
     claim = Claim(proof if yardstick.is_proven else "feasible", yardstick.cost, yardstick.bound)
     outcome = judge(claim, yardstick._replace(bound=optimum, cost=optimum))
-    return Finding("CP-SAT against the file", outcome, f"the file has {optimum:.12g}", 0.0)
+    return Finding(RECORD, outcome, f"the file has {optimum:.12g}", 0.0)
 
 
 def _report(
@@ -155,7 +100,7 @@ def _solved_cases(path: Path) -> Iterator[tuple[Instance, float]]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="python -m benchmarks soundness",
+        prog="python -m benchmarks.soundness",
         description="Set a prover, as shipped and weakened, against CP-SAT on small instances.",
     )
     add = parser.add_argument
@@ -172,3 +117,7 @@ def _parser() -> argparse.ArgumentParser:
     failures = Path(gettempdir(), "runway-mip-soundness")
     add("--failures", type=Path, default=failures, metavar="FOLDER", help="(%(default)s)")
     return parser
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,16 @@
+"""Every part, in the order in which they run."""
+
+from benchmarks.parts import ablation, certificates, replay, soundness, startup, suites
+
+PARTS = {
+    part.name: part
+    for part in (
+        startup.PART,
+        certificates.PART,
+        *(suite.part for suite in suites.SUITES),
+        replay.PART,
+        soundness.PART,
+        ablation.ENGINES,
+        ablation.MOVES,
+    )
+}
