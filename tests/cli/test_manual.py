@@ -104,3 +104,14 @@ def test_the_c_program_gets_to_a_latex_table(cli):
     assert main(reporting[1:]) == 0
     latex = Path("airland.tex").read_text()
     assert re.search(r"^two\\_planes .* 45 & 1400.00\\% & 3 & 0\\% ", latex, re.MULTILINE)
+
+
+def test_the_first_steps_print_what_the_page_shows(cli):
+    (flights,), (shown,) = examples("start.md", "csv"), examples("start.md", "text")
+    Path("flights.csv").write_text(flights)
+    commands = re.findall(r"^runway-mip (.*flights.*)", page("start.md"), re.MULTILINE)
+    runs = [cli(command) for command in commands]
+    assert {run.code for run in runs} == {0}
+    assert set(shown.splitlines()) <= set(runs[0].out.splitlines())
+    exec(*examples("start.md", "python"), names := {})
+    assert round(names["result"].cost, 2) == 77.33
