@@ -27,6 +27,7 @@ class Options:
 
     scratch: Path
     data: Path = DATA
+    results: Path = RESULTS
     schedules: Path = KEPT_SCHEDULES
     baseline: Path | None = None
     sample: int | None = None

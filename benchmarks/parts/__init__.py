@@ -1,6 +1,6 @@
 """Every part, in the order in which they run."""
 
-from benchmarks.parts import ablation, certificates, replay, soundness, startup, suites
+from benchmarks.parts import ablation, certificates, replay, soundness, startup, study, suites
 
 PARTS = {
     part.name: part
@@ -10,6 +10,7 @@ PARTS = {
         *(suite.part for suite in suites.SUITES),
         replay.PART,
         soundness.PART,
+        study.PART,
         ablation.ENGINES,
         ablation.MOVES,
     )
