@@ -6,6 +6,8 @@ The source is the whole checkout, so that a link means the same here as on GitHu
 import sys
 from pathlib import Path
 
+from sphinx.application import Sphinx
+
 from runway_mip import __version__
 
 sys.path.append(str(Path(__file__).with_name("_site")))
@@ -39,3 +41,14 @@ html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = False
+# Its excerpts are fetched, which browsers refuse for a site that is opened as files.
+html_show_search_summary = False
+
+
+def setup(app: Sphinx) -> None:
+    """Leave out the docstrings that Python makes up for the fields of a named tuple."""
+
+    def is_made_up(_app: Sphinx, _what: str, _name: str, member: object, *_: object) -> bool | None:
+        return (member.__doc__ or "").startswith("Alias for field") or None
+
+    app.connect("autodoc-skip-member", is_made_up)
