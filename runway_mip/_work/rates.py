@@ -1,7 +1,7 @@
 """What each counted step is charged, in units of work.
 
 These are no choices. Each is about the seconds that its step takes on the machine named in
-`benchmarks/results/machine.md`, and `python -m benchmarks work` shows how well they still fit.
+`benchmarks/results/machine.md`, and the README beside it shows how well they still fit.
 A wrong rate makes threads wait for each other, but changes no result's validity.
 """
 
