@@ -22,10 +22,10 @@ ZERO = -1
 
 def brute_force(instance):
     """Return the least cost of any schedule, or infinity if there is none."""
-    return _Tree(instance).optimum()
+    return Tree(instance).optimum()
 
 
-class _Tree:
+class Tree:
     def __init__(self, instance):
         self.instance = instance
         self.flights = instance.flights

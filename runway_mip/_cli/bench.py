@@ -8,7 +8,7 @@ from typing import Any
 
 from runway_mip._cli.lists import counts
 from runway_mip._cli.options import add_reading_options, add_rule_options, load_instance
-from runway_mip._cli.report import add_report_options, check_report_options, report
+from runway_mip._cli.report import add_report_options, check_report_options, refuse_mixed, report
 from runway_mip._cli.running import add_harness_options, harness_from, method_labels, perform
 from runway_mip._cli.solving import add_policy_options, refuse_given
 from runway_mip._problem.errors import InputError, shown
@@ -84,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
         cases = list({(case.name, case.content_hash): case for case in found}.values())
     else:
         cases = find(None, args.runway_counts)
+    objectives = (case.content.objective for case in cases if not isinstance(case.content, str))
+    refuse_mixed(objectives, "give them all one with --objective, or bench them apart")
     inputs = [case.source for case in cases if not isinstance(case.content, str)]
     check_report_options(args, [*inputs, *args.paths, args.separation or "", harness.output or ""])
     runs = harness.plan(cases, args.methods or [*DEFAULT_METHODS, *programs], args.seeds, programs)

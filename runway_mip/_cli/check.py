@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from runway_mip._cli.options import add_instance_arguments, named_instance, warnings_held
+from runway_mip._files.formats.schedules import objective_keys
 from runway_mip._files.reading import read_schedule
 from runway_mip._files.text.json_text import json_text
 from runway_mip._problem.checker import check
@@ -36,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
             "feasible": verdict.feasible,
             "cost": verdict.cost,
             "real_cost": verdict.real_cost,
+            **objective_keys(instance),
             "violations": [asdict(violation) for violation in verdict.violations],
             "warnings": warnings,
         }

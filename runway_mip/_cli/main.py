@@ -22,13 +22,17 @@ from runway_mip._cli import (
     simulate,
     solve,
     study,
+    tradeoff,
     verify,
 )
 from runway_mip._files.text.messages import LOG, printable
 from runway_mip._problem.errors import InputError
 from runway_mip._version import __version__
 
-COMMANDS = (solve, check, verify, replay, convert, export, bench, report, simulate, study, shifts)
+COMMANDS = (
+    *(solve, check, verify, replay, tradeoff, convert, export),
+    *(bench, report, simulate, study, shifts),
+)
 
 BAD_INPUT = 2
 # EX_SOFTWARE of sysexits.h. Python's own code for an uncaught error is 1, which means infeasible.

@@ -6,6 +6,7 @@ import argparse
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from runway_mip._files.text.messages import LOG, FilePath
 from runway_mip._files.text.output import ensure_suffix, ensure_writable, write_text
 from runway_mip._problem.errors import InputError, as_number
+from runway_mip._problem.objectives import OBJECTIVES
 from runway_mip._reports.plot import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
@@ -30,6 +32,9 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "results", nargs="+", type=Path, metavar="RESULTS", help="the --output of bench or study"
     )
+    parser.add_argument(
+        "--objective", choices=OBJECTIVES, help="report only the runs that minimised this"
+    )
     add_report_options(parser)
     parser.set_defaults(run=run)
 
@@ -37,10 +42,23 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     """Report on every run that the results hold."""
     from runway_mip._studies.harness.store import read_records
+    from runway_mip._studies.record import objective_of
 
     check_report_options(args, args.results)
-    report([record for path in args.results for record in read_records(path)], [], args)
+    records = [record for path in args.results for record in read_records(path)]
+    if args.objective is not None:
+        records = [record for record in records if objective_of(record) == args.objective]
+        if not records:
+            raise InputError(f"no stored run has the objective {args.objective}")
+    refuse_mixed(map(objective_of, records), "choose one with --objective")
+    report(records, [], args)
     return 0
+
+
+def refuse_mixed(objectives: Iterable[str | None], advice: str) -> None:
+    """Raise if one report would hold values of several objectives."""
+    if len(found := sorted(set(filter(None, objectives)))) > 1:
+        raise InputError(f"one report cannot mix the objectives {' and '.join(found)}: {advice}")
 
 
 def add_summary_option(parser: argparse._ActionsContainer) -> None:
@@ -121,7 +139,7 @@ def check_outputs(
 def report(records: Sequence[Record], stored: Sequence[Record], args: argparse.Namespace) -> None:
     """Print the tables, and write the files that the options ask for."""
     from runway_mip._studies.analysis.conditions import conditions
-    from runway_mip._studies.analysis.gaps import GAP_MEASURES, comparable
+    from runway_mip._studies.analysis.gaps import GAP_MEASURES, comparable, titled
     from runway_mip._studies.analysis.summary import side_by_side, summary
 
     runs, gap = comparable(records, stored), GAP_MEASURES[args.gap]
@@ -130,6 +148,7 @@ def report(records: Sequence[Record], stored: Sequence[Record], args: argparse.N
         from runway_mip._studies.analysis.statistics import compare_runs
 
         tables += compare_runs(runs, args.measure, args.difference, args.confidence, gap)
+    tables = [replace(table, title=titled(table.title, runs)) for table in tables]
     show_tables(tables, args.summary, by_method, args.text_width)
     warn_of_failures(records)
     if args.profile or args.cost_plot:
@@ -146,9 +165,20 @@ def report(records: Sequence[Record], stored: Sequence[Record], args: argparse.N
 def show_tables(
     tables: Sequence[Table], paths: Sequence[str], main: Table, width_mm: float | None = None
 ) -> None:
-    """Write the tables to each path, though a CSV file holds only the main one, and print them."""
+    """Write the tables as `write_tables` does, and print them."""
+    from runway_mip._studies.analysis.tables import to_text
+
+    write_tables(tables, paths, main, width_mm)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    print("\n".join(to_text(table, width) for table in tables), end="", flush=True)
+
+
+def write_tables(
+    tables: Sequence[Table], paths: Sequence[str], main: Table, width_mm: float | None
+) -> None:
+    """Write the tables to each path, though a CSV file holds only the main one."""
     from runway_mip._studies.analysis.latex import TEXT_WIDTH_MM, to_latex
-    from runway_mip._studies.analysis.tables import to_csv, to_markdown, to_text
+    from runway_mip._studies.analysis.tables import to_csv, to_markdown
 
     renderers: dict[str, Callable[[Table], str]] = {
         ".md": to_markdown,
@@ -157,8 +187,6 @@ def show_tables(
     for path in paths:
         render = renderers.get(Path(path).suffix.lower())
         write_text(path, "\n".join(map(render, tables)) if render else to_csv(main.frame))
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
-    print("\n".join(to_text(table, width) for table in tables), end="", flush=True)
 
 
 def warn_of_failures(records: Sequence[Record]) -> None:

@@ -8,6 +8,7 @@ from runway_mip._cli.options import add_instance_arguments, input_paths, named_i
 from runway_mip._cli.report import add_summary_option, check_outputs, show_tables, warn_of_failures
 from runway_mip._cli.running import add_harness_options, harness_from, perform
 from runway_mip._problem.errors import InputError
+from runway_mip._reports.figures import objective_text
 from runway_mip._solving.cores import default_threads
 
 
@@ -52,6 +53,6 @@ def run(args: argparse.Namespace) -> int:
         show_tables([table, conditions(comparable(records))], args.summary, table, args.text_width)
         warn_of_failures(records)
         if args.plot and len(records) == len(runs):
-            save(shift_plot(table), args.plot)
+            save(shift_plot(table, objective_text(instance)), args.plot)
 
     return perform(runs, args, report)

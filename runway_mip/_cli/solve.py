@@ -28,7 +28,7 @@ from runway_mip._problem.checker import Verdict
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
 from runway_mip._replanning.step import freeze_time, replan
-from runway_mip._reports.figures import airline_rows, fifo_verdict
+from runway_mip._reports.figures import airline_rows, fifo_verdict, objective_text
 from runway_mip._reports.live import live_progress
 from runway_mip._reports.moves import OldPlan
 from runway_mip._reports.plot import plot
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
         prepare_certificate(args, instance)
     began = time.monotonic()
     try:
-        with live_progress() as on_progress:
+        with live_progress(objective_text(instance)) as on_progress:
             result = solver(
                 seed=args.seed,
                 threads=args.threads,

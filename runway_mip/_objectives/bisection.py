@@ -26,6 +26,7 @@ _MOST_UNDECIDED = 2
 # With no tick, the shares by which a trial is just below the best value. The first closes the gap.
 # The second is for a method that cannot tell so small a difference, and still proves `optimal`.
 _NEAR, _LESS_NEAR = CLOSED_GAP / 2, 0.9 * OPTIMAL_GAP
+_TOO_FINE = "the times are too large, beside the value, for a proof in double precision"
 
 
 class _Answer(Enum):
@@ -68,6 +69,8 @@ class _Bisection:
             search.engines = (search.engines or {"limits": 1}) if self._is_proven() else {"open": 1}
         if self._is_over():
             search.reason = None
+        if self._proves and self._is_proven() and self._floor < search.cost * (1 - OPTIMAL_GAP):
+            search.reason = _TOO_FINE
         self._cheapen(math.inf)
 
     def _find_any(self) -> None:
@@ -126,7 +129,7 @@ class _Bisection:
             return _Answer.OUT_OF_WORK
         search.reason = trial.search.reason
         if trial.search.plan is not None and self._proves:
-            search.reason = "the times are too large, beside the value, for a proof"
+            search.reason = _TOO_FINE
         return _Answer.GAVE_UP
 
     def _offer(self, plan: Plan | None) -> None:

@@ -28,9 +28,10 @@ class Lateness:
         # A flight is late only between the first due time and the end of a queue from a release.
         moments = np.maximum(problem.release, due.min(initial=0.0))
         largest = np.abs(moments).max(initial=0.0) + longest_spacings(problem).sum()
-        self.noise = max(ROUNDING, resolution(float(largest)))
+        self.noise, self.tick = resolution(float(largest)), None
         tick = _tick(problem, due) if problem.size else None
-        self.tick = tick if tick is not None and tick > 4 * self.noise else None
+        if tick is not None and tick > 4 * max(ROUNDING, self.noise):
+            self.noise, self.tick = max(ROUNDING, self.noise), tick
 
     def of(self, plan: Plan) -> float:
         """Return the plan's value. As for the checker, a flight late by rounding is on time."""
@@ -39,7 +40,7 @@ class Lateness:
 
     def within(self, limit: float) -> Problem:
         """Return the problem whose schedules are those with at most this value."""
-        return self.problem._replace(latest=np.minimum(self.problem.latest, self.due + limit))
+        return with_deadlines(self.problem, self.due + limit)
 
     def rounded_down(self, limit: float) -> float:
         """Return the greatest limit on a tick that is no greater."""
@@ -50,6 +51,11 @@ class Lateness:
     def next_after(self, limit: float) -> float:
         """Return the least value that is left once none up to the limit is possible."""
         return limit if self.tick is None else self.rounded_down(limit) + self.tick
+
+
+def with_deadlines(problem: Problem, latest: Floats) -> Problem:
+    """Return the problem with these latest starts as well as its own."""
+    return problem._replace(latest=np.minimum(problem.latest, latest))
 
 
 def _tick(problem: Problem, due: Floats) -> float | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from runway_mip._arrays.evaluation import is_feasible, plan_cost
 from runway_mip._arrays.problem import Floats, Plan, Problem
 from runway_mip._objectives.lateness import Lateness
+from runway_mip._problem.tolerances import ROUNDING
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._work import rates
@@ -36,7 +37,8 @@ class LatenessSearch(Search):
         self.budget.charge(20 * rates.CALL + 10 * rates.ENTRY * self.problem.size)
         value, price = self.lateness.of(plan), plan_cost(self.problem, plan)
         is_better = value < self.cost - self.lateness.noise
-        if not is_better and (value > self.cost + self.lateness.noise or price >= self.price):
+        is_as_good = value <= self.cost + max(ROUNDING, self.lateness.noise)
+        if not is_better and not (is_as_good and price < self.price):
             return False
         plan = Plan(plan.runway.copy(), plan.start.copy())
         if not is_feasible(self.problem, plan):

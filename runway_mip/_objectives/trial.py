@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_TO, Plan, Problem, without_costs
+from runway_mip._arrays.problem import CLOSED_FROM, CLOSED_TO, RATE, Plan, Problem, without_costs
 from runway_mip._decomposition.frame import Frame
+from runway_mip._objectives.lateness import with_deadlines
 from runway_mip._objectives.search import LatenessSearch
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._progress.search import Search
@@ -33,13 +34,13 @@ class Trial(NamedTuple):
 def try_limit(
     whole: LatenessSearch, method: Method, limit: float, work: float, guide: Plan | None
 ) -> Trial:
-    """Run the method under a limit that is below the whole's best, from the guide."""
+    """Run the method under no limit or one below the whole's best, from the guide."""
     # The best plan would pass for one that keeps a limit within TOLERANCE of it, so time is counted
     # in a unit short enough to tell them apart. A power of two changes no digit.
-    margin = whole.cost - limit if whole.plan is not None else math.inf
+    margin = whole.cost - limit if limit < math.inf else math.inf
     unit = 2.0 ** math.floor(math.log2(min(1.0, _TOLERANCE_SHARE * margin / TOLERANCE)))
     frame, problem = Frame(unit=unit), _forgiving(whole.problem, (1 - unit) * TOLERANCE)
-    problem = problem._replace(latest=np.minimum(problem.latest, whole.lateness.due + limit))
+    problem = with_deadlines(problem, whole.lateness.due + limit)
     problem = frame.problem_in(without_costs(problem))._replace(rounding=problem.rounding)
     search = whole.child(problem, work)
     if guide is not None:
@@ -47,6 +48,18 @@ def try_limit(
     method(search)
     plan = search.plan or search.attempt
     return Trial(search, plan and frame.plan_out(plan))
+
+
+def with_overrun_as_delay(problem: Problem) -> Problem:
+    """Return a trial's problem for a search that moves only delayed flights; any other as it is.
+
+    A schedule that keeps every deadline still costs nothing.
+    """
+    if problem.early[:, :, RATE].any() or problem.late[:, :, RATE].any():
+        return problem
+    late = np.zeros((problem.size, 1, 3))
+    late[:, :, RATE] = 1.0
+    return problem._replace(closes=np.maximum(problem.opens, problem.latest), late=late)
 
 
 def _forgiving(problem: Problem, slack: float) -> Problem:

@@ -12,6 +12,8 @@ from runway_mip._reports.figures import (
     amount,
     counted,
     has_queue,
+    objective_name,
+    objective_value,
     percent,
     span_text,
     total_delay,
@@ -22,7 +24,10 @@ MOST_CLOSURES = 3
 
 
 def priced_facts(instance: Instance, cost: float, real_cost: float) -> list[tuple[str, str]]:
-    """Give the cost and, under fair rules, the real cost."""
+    """Give the objective and, where that is anything else, the real cost."""
+    if instance.objective != "cost":
+        label = objective_name(instance.objective).capitalize()
+        return [(label, objective_value(instance, cost)), ("Real cost", amount(real_cost))]
     if instance.rules.fair is None:
         return [("Cost", amount(cost))]
     return [("Cost", f"{amount(cost)} (scaled for fairness)"), ("Real cost", amount(real_cost))]
@@ -33,7 +38,8 @@ def cost_facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     if result.cost is not None and result.real_cost is not None:
         yield from priced_facts(instance, result.cost, result.real_cost)
     if result.bound is not None or result.cost is not None:
-        yield "Bound", "none proven" if result.bound is None else amount(result.bound)
+        bound = result.bound
+        yield "Bound", "none proven" if bound is None else objective_value(instance, bound)
     if result.cost is not None:
         yield "Gap", "unknown" if result.gap is None else percent(result.gap)
 
@@ -45,7 +51,8 @@ def saving_fact(instance: Instance, cost: float, fifo: Verdict) -> tuple[str, st
     saved = fifo.cost - cost
     share = f" ({percent(saved / fifo.cost)})" if fifo.cost > 0 else ""
     caveat = "" if fifo else f", which breaks the {fifo.violations[0].rule} rule"
-    return "Saving", f"{amount(saved)}{share} against FIFO at {amount(fifo.cost)}{caveat}"
+    saving, baseline = (objective_value(instance, value) for value in (saved, fifo.cost))
+    return "Saving", f"{saving}{share} against FIFO at {baseline}{caveat}"
 
 
 def delay_facts(instance: Instance, served: list[Served]) -> Iterator[tuple[str, str]]:

@@ -111,6 +111,22 @@ def airline_rows(instance: Instance, schedule: Schedule, fifo: Schedule) -> list
     return rows
 
 
+def objective_name(objective: str) -> str:
+    """Write an objective as words."""
+    return objective.replace("-", " ")
+
+
+def objective_text(instance: Instance) -> str:
+    """Write the instance's objective, with its unit if it is a time."""
+    is_time = instance.objective != "cost"
+    return objective_name(instance.objective) + f" ({instance.time_unit})" * is_time
+
+
+def objective_value(instance: Instance, value: float) -> str:
+    """Write a value of the instance's objective, with its unit if it is a time."""
+    return amount(value) + f" {instance.time_unit}" * (instance.objective != "cost")
+
+
 def amount(value: float) -> str:
     """Write a cost or a length of time: to two decimals, or to four digits if it is small."""
     if 0 < abs(value) < 0.1:

@@ -21,8 +21,9 @@ from runway_mip._reports.chart import LONGEST_LABEL, Chart, chart_text, label_ti
 from runway_mip._reports.colours import EARLY, LATE, ON_TIME, SEPARATION, WINDOW
 from runway_mip._reports.figures import (
     Served,
-    amount,
     counted,
+    objective_name,
+    objective_value,
     runway_name,
     served_flights,
 )
@@ -97,8 +98,11 @@ def _draw(ax: Axes, instance: Instance, name: str, verdict: Verdict) -> None:
     ax.axhline(0, color="black", linewidth=0.6)
     ax.set_ylim(count + 1 + count / 100, lanes[1] - 0.7 * lane)
     broken = "" if verdict else f", {counted(len(verdict.violations), 'violation')}"
-    cost = "cost" if instance.rules.fair is None else "scaled cost"
-    ax.set_title(f"{chart_text(name, 40)}: {cost} {amount(verdict.cost)}{broken}")
+    is_scaled = instance.objective == "cost" and instance.rules.fair is not None
+    what = "scaled cost" if is_scaled else objective_name(instance.objective)
+    ax.set_title(
+        f"{chart_text(name, 40)}: {what} {objective_value(instance, verdict.cost)}{broken}"
+    )
 
 
 def _draw_lanes(

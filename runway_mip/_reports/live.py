@@ -10,7 +10,7 @@ from runway_mip._solving.result import Progress
 
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+def live_progress(what: str = "cost") -> Iterator[Callable[[Progress], None] | None]:
     """Yield the ``on_progress`` of a solve. The line is wiped when the solve ends."""
     if not sys.stderr.isatty():
         yield None
@@ -29,17 +29,17 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         began, latest = time.monotonic() - progress.seconds, progress
 
     def line() -> Text:
-        return Text(progress_text(latest._replace(seconds=time.monotonic() - began)))
+        return Text(progress_text(latest._replace(seconds=time.monotonic() - began), what))
 
     console = make_console(stderr=True)
     with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
         yield note
 
 
-def progress_text(progress: Progress) -> str:
+def progress_text(progress: Progress, what: str = "cost") -> str:
     """Write the time, and whatever is known of the cost, the bound and the gap."""
     seconds, cost, bound = progress
-    parts = [f"{seconds:.0f} s", "no schedule yet" if cost is None else f"cost {amount(cost)}"]
+    parts = [f"{seconds:.0f} s", "no schedule yet" if cost is None else f"{what} {amount(cost)}"]
     if bound is not None:
         parts.append(f"bound {amount(bound)}")
     if cost and bound is not None:

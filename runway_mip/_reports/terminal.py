@@ -81,7 +81,8 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
     broken = f"broken: {counted(len(verdict.violations), 'violation')}"
     facts = priced_facts(instance, verdict.cost, verdict.real_cost)
     if len(verdict.schedule) < len(instance.flights):
-        facts[0] = "Cost", f"{facts[0][1]}, for only {counted(len(verdict.schedule), 'flight')}"
+        label, value = facts[0]
+        facts[0] = label, f"{value}, for only {counted(len(verdict.schedule), 'flight')}"
     served = served_flights(instance, verdict.schedule)
     facts += [
         *delay_facts(instance, served),

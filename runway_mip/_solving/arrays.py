@@ -22,7 +22,7 @@ from runway_mip._problem.fairness import cost_factors
 from runway_mip._problem.flight import queue_time
 from runway_mip._problem.instance import MOST_FLIGHTS, Instance, queue_order
 from runway_mip._problem.layout import may_use, runway_index, separation_between
-from runway_mip._problem.objectives import due_times
+from runway_mip._problem.objectives import Objective, due_times
 from runway_mip._problem.precedences import precedence_arcs
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._problem.tolerances import origin_near, rounding
@@ -80,9 +80,9 @@ def to_problem(instance: Instance) -> Problem:
     )
 
 
-def due_starts(instance: Instance) -> Floats:
-    """Return the starts past which the flights add to the instance's makespan or worst delay."""
-    due = np.array(due_times(instance.flights, instance.objective), dtype=np.float64)
+def due_starts(instance: Instance, objective: Objective) -> Floats:
+    """Return the starts past which the flights add to the makespan or the worst delay."""
+    due = np.array(due_times(instance.flights, objective), dtype=np.float64)
     return due - local_origin(instance) - [flight.duration for flight in instance.flights]
 
 

@@ -12,7 +12,7 @@ from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import ideal_starts
 from runway_mip._solving.arrays import local_origin, to_schedule
-from runway_mip._solving.result import Result
+from runway_mip._solving.result import Result, Status
 
 
 def conclude(instance: Instance, method: str, search: Search) -> Result:
@@ -28,17 +28,16 @@ def conclude(instance: Instance, method: str, search: Search) -> Result:
     plan = search.plan or search.attempt
     verdict = None if plan is None else check(instance, to_schedule(instance, plan))
     if verdict is not None and verdict.feasible:
-        bound = _bound_beside(verdict.cost, instance, search)
+        status, bound = status_beside(verdict.cost, _bound_beside(verdict.cost, instance, search))
         if bound is None and search.bound is not None:
             result = replace(result, reason="a bound above the checked cost was thrown away")
-        is_optimal = bound is not None and verdict.cost - bound <= OPTIMAL_GAP * verdict.cost
-        if search.is_closed and bound is not None and not is_optimal:
+        if search.is_closed and bound is not None and status != "optimal":
             result = replace(
                 result, reason="the times are too large for a proof in double precision"
             )
         return replace(
             result,
-            status="optimal" if is_optimal else "feasible",
+            status=status,
             cost=verdict.cost,
             real_cost=verdict.real_cost,
             bound=bound,
@@ -55,8 +54,15 @@ def conclude(instance: Instance, method: str, search: Search) -> Result:
     return replace(result, bound=search.bound, reason=reason)
 
 
+def status_beside(cost: float, bound: float | None) -> tuple[Status, float | None]:
+    """Return the status of a checked cost, and the bound to report, if it is one to trust."""
+    if bound is None or bound > cost * (1 + OPTIMAL_GAP):
+        return "feasible", None
+    return "optimal" if cost - bound <= OPTIMAL_GAP * cost else "feasible", min(bound, cost)
+
+
 def _bound_beside(cost: float, instance: Instance, search: Search) -> float | None:
-    """Return the bound to report beside a checked cost, or None if it has none to trust."""
+    """Return the search's bound, or the checked cost if only rounding parts the two."""
     if search.bound is None:
         return None
     if cost == 0:
@@ -65,9 +71,7 @@ def _bound_beside(cost: float, instance: Instance, search: Search) -> float | No
     # Where that made the schedule dearer, the bound stays as it is: a steep rate could hide much.
     if search.is_closed and -CLOSED_GAP * cost <= search.bound - cost <= rounding:
         return cost
-    if search.bound > cost * (1 + OPTIMAL_GAP):
-        return None
-    return min(search.bound, cost)
+    return search.bound
 
 
 def _rounding(instance: Instance, search: Search) -> float:

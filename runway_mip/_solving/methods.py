@@ -76,10 +76,13 @@ def _search_locally(search: Search, improve: Callable[..., Any], parameters: obj
 
 
 def _thesis_tabu(search: Search, parameters: ThesisTabuParameters) -> None:
+    from runway_mip._objectives.trial import with_overrun_as_delay
     from runway_mip_heuristics.local_search.thesis_tabu import thesis_tabu
 
     start = search.plan or search.attempt
-    search.offer(thesis_tabu(search.problem, search.control(), start, parameters))
+    search.offer(
+        thesis_tabu(with_overrun_as_delay(search.problem), search.control(), start, parameters)
+    )
 
 
 def _fifo(search: Search, parameters: FifoParameters) -> None:

@@ -4,10 +4,13 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from runway_mip._objectives.bisection import minimise_lateness
+from runway_mip._objectives.lateness import with_deadlines
 from runway_mip._objectives.search import LatenessSearch
 from runway_mip._problem.instance import Instance
+from runway_mip._problem.objectives import Objective
 from runway_mip._problem.schedule import Schedule
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
@@ -20,6 +23,14 @@ from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
 
 
+class Limit(NamedTuple):
+    """The most makespan or worst delay allowed, and a bound on the cost that is known to hold."""
+
+    objective: Objective
+    value: float
+    bound: float | None
+
+
 @without_the_handler_of_asyncio()
 def run_method(
     instance: Instance,
@@ -28,6 +39,7 @@ def run_method(
     options: Options,
     initial: Schedule | None,
     on_progress: Callable[[Progress], None] | None,
+    limit: Limit | None = None,
 ) -> Result:
     """Return the checked result of a method. The arguments are those that `solve` has checked."""
     warm_up(choice.name)
@@ -43,7 +55,7 @@ def run_method(
 
     with cancel_on_interrupt(options.cancelled):
         options = replace(options, deadline=began + time_limit)
-        search = _new_search(instance, options, record)
+        search = _new_search(instance, options, record, limit)
         if initial is not None:
             search.offer(to_plan(instance, initial))
         if not instance.flights:
@@ -70,11 +82,19 @@ def run_method(
 
 
 def _new_search(
-    instance: Instance, options: Options, on_change: Callable[[Search], None]
+    instance: Instance, options: Options, on_change: Callable[[Search], None], limit: Limit | None
 ) -> Search:
-    if instance.objective == "cost":
-        return Search(to_problem(instance), options, on_change)
-    return LatenessSearch(to_problem(instance), due_starts(instance), options, on_change)
+    problem = to_problem(instance)
+    if instance.objective != "cost":
+        return LatenessSearch(problem, due_starts(instance, instance.objective), options, on_change)
+    if limit is None:
+        return Search(problem, options, on_change)
+    # The limit is kept out of the instance, whose deadlines would change its fair factors.
+    latest = due_starts(instance, limit.objective) + limit.value
+    search = Search(with_deadlines(problem, latest), options, on_change)
+    if limit.bound is not None:
+        search.prove(limit.bound)
+    return search
 
 
 def _with_conflict(result: Result, instance: Instance, search: Search) -> Result:

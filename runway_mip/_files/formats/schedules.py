@@ -50,6 +50,7 @@ def result_to_json(result: Result, instance: Instance | None, **extras: object) 
     return {
         "format": FORMAT,
         **{name: getattr(result, name) for name in figures},
+        **objective_keys(instance),
         "engines": dict(result.engines),
         "reason": result.reason,
         "conflict": list(result.conflict),
@@ -57,6 +58,13 @@ def result_to_json(result: Result, instance: Instance | None, **extras: object) 
         **extras,
         "schedule": None if result.schedule is None else schedule_rows(result.schedule, instance),
     }
+
+
+def objective_keys(instance: Instance | None) -> dict[str, str]:
+    """Return the keys which say that ``cost`` is a time, if it is one."""
+    if instance is None or instance.objective == "cost":
+        return {}
+    return {"objective": instance.objective, "time_unit": instance.time_unit}
 
 
 def _replanning_figures(result: Result) -> dict[str, object]:

@@ -12,7 +12,8 @@ import pandas as pd
 from runway_mip._files.bundled import bundled_folder
 from runway_mip._files.text.messages import LOG
 from runway_mip._problem.errors import shown
-from runway_mip._studies.record import Record
+from runway_mip._reports.figures import objective_name
+from runway_mip._studies.record import Record, objective_of
 
 COLUMNS = {
     "instance": "string",
@@ -46,6 +47,8 @@ COLUMNS = {
     "rpd": "float",
     "work": "float",
     "work_limit": "float",
+    "objective": "string",
+    "time_unit": "string",
 }
 # Costs this close, relative to their size, are equal, as they are for the status `optimal`.
 SAME_COST = 1e-6
@@ -87,7 +90,7 @@ def to_frame(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.Dat
             "gap_to_best": gap(record["cost"], known.best_known),
             "rpd": _relative_deviation(record["cost"], known.best_known),
         }
-        rows.append(record | known._asdict() | gaps)
+        rows.append(record | known._asdict() | gaps | {"objective": objective_of(record)})
     # From objects, since a seed above 2^53 would lose digits as a float.
     return pd.DataFrame(rows, columns=list(COLUMNS), dtype=object).astype(COLUMNS)
 
@@ -118,11 +121,25 @@ def comparable(records: Sequence[Record], stored: Sequence[Record] = ()) -> pd.D
     frame["runways"] = frame["runways"].fillna(0)
     _tell_apart(frame, "instance", "rules", "{}", within=["runways"])
     _tell_apart(frame, "instance", "instance_hash", "{:.6}", within=["runways"])
+    if measured(frame) != "cost" and frame["time_unit"].nunique() > 1:
+        frame["instance"] += (" (" + frame["time_unit"] + ")").fillna("")
     _tell_apart(frame, "method", "time_limit", "{:g} s")
     _tell_apart(frame, "method", "work_limit", "work {:.12g}")
     _tell_apart(frame, "method", "iterations", "{} iterations")
     _tell_apart(frame, "method", "threads", "{} threads")
     return frame.drop_duplicates(["instance", "runways", "method", "seed"], keep="last")
+
+
+def measured(runs: pd.DataFrame) -> str:
+    """Return what the runs' costs are: "cost", or another objective with its unit."""
+    objective = next(iter(runs["objective"].dropna()), "cost")
+    units = " or ".join(runs["time_unit"].dropna().unique())
+    return "cost" if objective == "cost" else f"{objective_name(objective)} ({units})"
+
+
+def titled(title: str, runs: pd.DataFrame) -> str:
+    """Return a table's or a plot's title, which names any objective but the cost."""
+    return title if measured(runs) == "cost" else f"{title}: {measured(runs)}"
 
 
 def _tell_apart(

@@ -18,7 +18,7 @@ from runway_mip._files.text.messages import FilePath
 from runway_mip._files.text.output import whole_file
 from runway_mip._reports.chart import chart_text, save_chart
 from runway_mip._reports.figures import counted
-from runway_mip._studies.analysis.gaps import GAP, GapMeasure, gap
+from runway_mip._studies.analysis.gaps import GAP, GapMeasure, gap, measured, titled
 
 MOST_PANELS = 12
 # Shorter times are noise, and would make any ratio huge.
@@ -58,7 +58,7 @@ def performance_profile(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Figure
     quality.set(xlabel=f"(cost - best known) / {divisor}, in %")
     for axes in (speed, quality):
         _plain_time_axis(axes)
-    _finish(figure, "Performance profile", styles)
+    _finish(figure, titled("Performance profile", runs), styles)
     return figure
 
 
@@ -74,7 +74,7 @@ def cost_against_time(runs: pd.DataFrame) -> Figure:
     for number, case in enumerate(slowest, 1):
         _draw_progress(figure.add_subplot(rows, columns, number), case, styles)
     part = f": the {len(slowest)} slowest of {len(cases)} cases" if len(cases) > MOST_PANELS else ""
-    _finish(figure, f"Cost against time{part}", styles)
+    _finish(figure, f"{measured(runs).capitalize()} against time{part}", styles)
     return figure
 
 
@@ -135,7 +135,7 @@ def _draw_progress(axes: Axes, case: pd.DataFrame, styles: dict[str, Style]) -> 
     axes.axhline(first["reference"], color="0.85", linewidth=5, zorder=1)
     title = f"{first['instance']}, {counted(first['runways'], 'runway')}"
     axes.set_title(f"{chart_text(title)}\ngrey band: {first['gap_to']}", fontsize="medium")
-    axes.set(xscale="log", xlabel="seconds", ylabel="cost")
+    axes.set(xscale="log", xlabel="seconds", ylabel=measured(case))
     axes.set_xlim(0.7 * LEAST_SECONDS, 2 * max([0.1, *case["seconds"].dropna()]))
     axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
     _plain_time_axis(axes)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from runway_mip._reports.figures import amount, counted, percent
-from runway_mip._studies.analysis.gaps import GAP, GapMeasure
+from runway_mip._studies.analysis.gaps import GAP, GapMeasure, measured
 from runway_mip._studies.analysis.tables import Table
 
 # Keeps runs of a few milliseconds from ruling the geometric mean.
@@ -27,7 +27,8 @@ _REPLAY_FORMATS: dict[str, str | Callable[[float], str]] = {
 def side_by_side(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Table:
     """Return a row for each instance and number of runways, with each method's cost and gap."""
     methods = list(runs["method"].unique())
-    costs, gaps = ([f"{method}\n{what}" for method in methods] for what in ("cost", measure.name))
+    value = measured(runs).partition(" (")[0]
+    costs, gaps = ([f"{method}\n{what}" for method in methods] for what in (value, measure.name))
     references = ["gap to", "value"] if measure is GAP else ["best known"]
     rows = []
     for _, case in runs.groupby(["instance", "runways"], sort=False):
@@ -55,7 +56,9 @@ def side_by_side(runs: pd.DataFrame, measure: GapMeasure = GAP) -> Table:
     notes += _undefined(runs, measure)
     if runs["seed"].nunique() > 1:
         notes.append(f"Costs and {measure.name}s are means over the seeds that gave a schedule.")
-    if runs["rules"].str.startswith("fair").any():
+    if value != "cost":
+        notes.append(f"A cost here is the {measured(runs)}; the CSV has the real cost too.")
+    elif runs["rules"].str.startswith("fair").any():
         notes.append("Under fair rules costs are scaled; the CSV has the real cost too.")
     spare = ["flights"]
     if frame["runways"].nunique() == 1:

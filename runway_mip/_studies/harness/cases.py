@@ -12,6 +12,7 @@ from runway_mip._files.reading import read_schedule
 from runway_mip._files.text.messages import FilePath, listed, located, printable, suggestion
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance, with_runways
+from runway_mip._problem.objectives import require_cost
 from runway_mip._replanning.replay import Policy
 from runway_mip._studies.content_hash import content_hash, digest, replay_hash
 from runway_mip._studies.harness.run import Case
@@ -25,6 +26,8 @@ _NOT_DATA = (".", "~$", "readme", "licen", "copying", "notice", "makefile", "ref
 def case_of(instance: Instance, source: str = "", replay: Policy | None = None) -> Case:
     """Return the case of an instance as it stands, or of its replay."""
     with located(source or instance.name or "unnamed"):
+        if replay is not None:
+            require_cost(instance.objective, "re-planning")
         identity = content_hash(instance) if replay is None else replay_hash(instance, replay)
     return Case(instance.name or "unnamed", source, instance, identity)
 

@@ -125,6 +125,8 @@ def to_record(run: Run, outcome: Result | str) -> Record:
         "instance_hash": run.case.content_hash,
         "flights": instance and len(instance.flights),
         "runways": instance and instance.runways,
+        "objective": instance and instance.objective,
+        "time_unit": instance and instance.time_unit,
         "rules": instance and _describe(instance, run.limits.replay),
         "method": run.method.name,
         "method_hash": run.method.content_hash,
