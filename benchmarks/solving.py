@@ -30,13 +30,16 @@ def solve_job(
     work_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
+    task: str = "solve",
     **columns: Any,
 ) -> Job:
     """Return the job of one of our methods, a peer or the baseline. The row gets the columns."""
     keywords = {"seed": seed, "threads": given(threads, default_threads())}
     limits = {"time_limit": time_limit, "work_limit": work_limit}
     settings = keywords | {name: limit for name, limit in limits.items() if limit is not None}
-    measure = partial(_measure, case, solver, options, settings)
+    measure = partial(
+        _measure, solver if solver in PEERS else task, case, solver, options, settings
+    )
     return Job({"case": case.name, "solver": solver, **settings, **columns}, measure)
 
 
@@ -75,8 +78,7 @@ def _compile(python: str) -> None:
     run_process([python, "-m", "runway_mip", "solve", "example10"])
 
 
-def _measure(case: Case, solver: str, options: Options, settings: Row) -> Row:
-    task = solver if solver in PEERS else "solve"
+def _measure(task: str, case: Case, solver: str, options: Options, settings: Row) -> Row:
     answer = request(task, case, solver, options, **{"time_limit": math.inf} | settings)
     row, slots = checked(case, answer)
     is_listed = find_reference(case.path.stem, case.runways) and case.max_shift is None

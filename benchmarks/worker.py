@@ -20,13 +20,15 @@ _REPLAYED = ("displacement", "steps", "steps_proven", "slowest_step")
 
 
 def answer(task: str, path: str, runways: int, max_shift: int | None, **keywords: Any) -> Any:
-    """Do a task: ``solve``, ``replay`` or a peer's name."""
+    """Do a task: ``solve``, ``replay``, ``prove`` or a peer's name."""
     instance = replace(runway_mip.read(path), runways=runways)
     if max_shift is not None:
         instance = replace(instance, rules=replace(instance.rules, max_shift=max_shift))
     if task in ("solve", "replay"):
         _warm_up(task, keywords["method"].partition("[")[0])
         outcome = getattr(runway_mip, task)(instance, **keywords)
+    elif task == "prove":
+        outcome = _prove(instance, **keywords)
     else:
         from benchmarks.peers import solve_by_peer
 
@@ -37,6 +39,17 @@ def answer(task: str, path: str, runways: int, max_shift: int | None, **keywords
         "most_resident": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
         "release": _release(),
     }
+
+
+def _prove(instance: Any, method: str, time_limit: float, **keywords: Any) -> Any:
+    """Solve for a makespan or worst delay alone, as a peer does. No other release is asked to."""
+    from runway_mip._progress.options import Options
+    from runway_mip._solving.methods import choose
+    from runway_mip._solving.running import run_method
+
+    _warm_up("solve", method)
+    options = Options(breaks_ties=False, **keywords)
+    return run_method(instance, choose(method), time_limit, options, None, None)
 
 
 @cache

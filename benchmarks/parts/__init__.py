@@ -1,6 +1,15 @@
 """Every part, in the order in which they run."""
 
-from benchmarks.parts import ablation, certificates, replay, soundness, startup, study, suites
+from benchmarks.parts import (
+    ablation,
+    certificates,
+    objectives,
+    replay,
+    soundness,
+    startup,
+    study,
+    suites,
+)
 
 PARTS = {
     part.name: part
@@ -8,6 +17,7 @@ PARTS = {
         startup.PART,
         certificates.PART,
         *(suite.part for suite in suites.SUITES),
+        objectives.PART,
         replay.PART,
         soundness.PART,
         study.PART,

@@ -13,6 +13,7 @@ from benchmarks.peers.cp_sat.rules import Movement
 from benchmarks.peers.cp_sat.ticks import Ticks
 from runway_mip import Instance
 from runway_mip._problem.fairness import cost_factors
+from runway_mip._problem.objectives import due_times
 
 # What the dearest schedule of interest may cost in whole numbers, with rates exact or rounded.
 MOST_IF_EXACT, MOST_IF_ROUNDED = 10**14, 10**12
@@ -35,6 +36,8 @@ def add_objective(
     Rates from 1e-6 to 1e12 fit no 64-bit sum. They are then rounded down in a unit that suits
     `most`, so the bound holds, and a lower `most` gives a sharper one.
     """
+    if instance.objective != "cost":
+        return _minimise_lateness(model, instance, ticks, movements)
     factors = zip(movements, cost_factors(instance), strict=True)
     hinges = [h for one, factor in factors for h in _hinges(instance, ticks, one, factor)]
     ceiling = Fraction(min(most, sum(h.rate * h.farthest + h.jump for h in hinges)))
@@ -78,3 +81,18 @@ def _simplest(rate: float) -> Fraction:
     """Return 200/3 for 66.66666666666667, since small whole numbers make the search quicker."""
     simple = Fraction(rate).limit_denominator(10**6)
     return simple if math.isclose(simple, rate, rel_tol=1e-15) else Fraction(rate)
+
+
+def _minimise_lateness(
+    model: Any, instance: Instance, ticks: Ticks, movements: list[Movement]
+) -> Fraction:
+    dues = due_times(instance.flights, instance.objective)
+    starts = [
+        (one, ticks.moment(due) - ticks.span(one.flight.duration))
+        for one, due in zip(movements, dues, strict=True)
+    ]
+    lateness = model.new_int_var(0, max(0, *(one.latest - due for one, due in starts)), "")
+    for one, due in starts:
+        model.add(one.start - due <= lateness)
+    model.minimize(lateness)
+    return Fraction(1, ticks.per_unit)
