@@ -8,6 +8,7 @@ from runway_mip._files.layouts import with_closure, with_layout
 from runway_mip._files.reading import read, read_schedule
 from runway_mip._files.wake.separation import with_separation
 from runway_mip._files.writing import write
+from runway_mip._open.api import build_model, solve_model
 from runway_mip._problem.checker import Verdict, Violation, check
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.flight import Flight
@@ -45,6 +46,7 @@ __all__ = [
     "Violation",
     "__version__",
     "bench",
+    "build_model",
     "check",
     "plot",
     "read",
@@ -53,6 +55,7 @@ __all__ = [
     "replay",
     "simulate",
     "solve",
+    "solve_model",
     "to_frame",
     "with_closure",
     "with_layout",

@@ -11,6 +11,7 @@ LAYERS = [
     "runway_mip._reports",
     "runway_mip._certificates",
     "runway_mip._replanning",
+    "runway_mip._open",
     "runway_mip._files",
     "runway_mip._solving",
     "runway_mip._objectives",

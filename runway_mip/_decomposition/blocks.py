@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -12,10 +13,12 @@ from runway_mip._arrays.problem import Bools, Floats, Ints, Plan, restrict
 from runway_mip._decomposition.frame import Frame, find_frame
 from runway_mip._decomposition.splitting import (
     block_order,
+    finer_cuts,
     first_cuts,
     fit_together,
     uncrossed_edges,
 )
+from runway_mip._decomposition.stretches import Stretch
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
@@ -38,6 +41,8 @@ class Block:
         Its solver has said that its plan is unlikely to change much.
     multipliers
         Those of its Lagrangian bound, if it has one.
+    stretches
+        The bounds of the blocks that it was merged from, by its own numbers of the flights.
     """
 
     first: int
@@ -48,6 +53,7 @@ class Block:
     has_settled: bool = False
     multipliers: Floats | None = None
     frame: Frame = field(default_factory=Frame)
+    stretches: list[Stretch] = field(default_factory=list)
 
 
 class Blocks:
@@ -57,14 +63,22 @@ class Blocks:
     calls `assemble`, which may merge blocks into new ones.
     """
 
-    def __init__(self, search: Search, guide: Plan, *, splits: bool = True) -> None:
-        """Cut the problem where the guide, a good plan that may break rules, suggests."""
-        self._search = search
+    def __init__(
+        self, search: Search, guide: Plan, *, splits: bool = True, longest: int | None = None
+    ) -> None:
+        """Cut the problem where the guide, a good plan that may break rules, suggests.
+
+        With `longest`, no first block has more flights, and blocks merge only two at a time and
+        once both are over. That suits a solver that leans on the bounds of the parts.
+        """
+        self._search, self._is_gradual = search, longest is not None
         self._order = block_order(search.problem)
         self._problem = problem = restrict(search.problem, self._order)
         # Each block's own best plan, side by side.
         self._plan = Plan(guide.runway[self._order], guide.start[self._order])
         edges = first_cuts(problem, self._plan) if splits else np.array([0, problem.size])
+        if longest is not None:
+            edges = finer_cuts(problem, edges, longest)
         self._lone = lone_costs(problem)
         bounds = np.add.reduceat(self._lone, edges[:-1])
         self._blocks = [
@@ -77,6 +91,9 @@ class Blocks:
             costs = np.add.reduceat(flight_costs(problem, self._plan.start), edges[:-1])
             for index in np.flatnonzero(bounds >= costs * (1 - CLOSED_GAP)):
                 self._blocks[index].closed_by, self._blocks[index].is_over = "limits", True
+
+    def __iter__(self) -> Iterator[Block]:
+        return iter(self._blocks)
 
     def open_blocks(self) -> list[Block]:
         """Return those for which something can still be done."""
@@ -95,7 +112,7 @@ class Blocks:
         """Return the block's flights, as the whole numbers them."""
         return self._order[block.first : block.end]
 
-    def subproblem(self, block: Block) -> Search:
+    def subproblem(self, block: Block, *, retimes: bool = True) -> Search:
         """Return a search of the block alone, in its own frame, from the best plan known."""
         places = np.arange(block.first, block.end)
         problem = restrict(self._problem, places)
@@ -104,7 +121,7 @@ class Blocks:
         search.budget.charge(80 * rates.CALL)
         search.prove(block.bound)
         plan = frame.plan_in(Plan(self._plan.runway[places], self._plan.start[places]))
-        if not search.offer(plan):
+        if not search.offer(plan) and retimes:
             search.offer_retimed(plan)
         if (whole := self._search.plan) is not None:
             flights = self.flights(block)
@@ -122,6 +139,14 @@ class Blocks:
         if search.is_closed:
             block.closed_by, block.is_over = engine, True
 
+    def show(self, block: Block, search: Search) -> None:
+        """Report the plan and bound of a block that is the whole problem, while its solver runs."""
+        if search.plan is not None and search.cost < self._search.cost:
+            plan, back = block.frame.plan_out(search.plan), np.argsort(self._order)
+            self._search.offer(Plan(plan.runway[back], plan.start[back]))
+        if not search.is_closed:
+            self._search.prove(search.bound or 0.0)
+
     def assemble(self) -> list[Block]:
         """Offer the blocks' plans as one; merge settled blocks that clash, and return the new."""
         self._charge_a_pass()
@@ -132,14 +157,7 @@ class Blocks:
         whole = Plan(self._plan.runway[back], self._plan.start[back])
         if not self._search.offer(whole) and len(clashes) and self.open_blocks():
             self._search.offer_retimed(whole)
-        # Plans that may yet change are merged only if their clashes cost more than their gaps.
-        apart = float(flight_costs(self._problem, self._plan.start).sum())
-        is_dear = self._search.cost - apart > (apart - (self._search.bound or 0.0)) / 2
-        is_dear &= self._search.plan is not None
-        has_settled = np.array([is_dear or b.has_settled or b.is_over for b in self._blocks])
-        # Or if one is so long that the other adds little to it, and is best taken in early.
-        shorter, longer = np.sort(np.diff(edges)[clashes], axis=1).T
-        clashes = clashes[has_settled[clashes].all(axis=1) | _is_lopsided(longer, shorter)]
+        clashes = self._in_pairs(clashes) if self._is_gradual else self._ripe(clashes, edges)
         if not len(clashes) or self._search.should_stop():
             return []
         old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()
@@ -147,6 +165,30 @@ class Blocks:
             _merged(self._blocks[first:end], self._lone) for first, end in pairwise(kept)
         ]
         return [block for block in self._blocks if block not in old]
+
+    def _ripe(self, clashes: Ints, edges: Ints) -> Ints:
+        """Return the clashes that are worth a merge now."""
+        # Plans that may yet change are merged only if their clashes cost more than their gaps.
+        apart = float(flight_costs(self._problem, self._plan.start).sum())
+        is_dear = self._search.cost - apart > (apart - (self._search.bound or 0.0)) / 2
+        is_dear &= self._search.plan is not None
+        has_settled = np.array([is_dear or b.has_settled or b.is_over for b in self._blocks])
+        # Or if one is so long that the other adds little to it, and is best taken in early.
+        shorter, longer = np.sort(np.diff(edges)[clashes], axis=1).T
+        return clashes[has_settled[clashes].all(axis=1) | _is_lopsided(longer, shorter)]
+
+    def _in_pairs(self, clashes: Ints) -> Ints:
+        """Return clashes among blocks that are over, the shortest first, with no block in two."""
+        blocks, chosen = self._blocks, []
+        is_free = np.array([block.is_over for block in blocks])
+        spans = np.sort(clashes, axis=1).tolist()
+        for one, other in sorted(
+            spans, key=lambda span: blocks[span[1]].end - blocks[span[0]].first
+        ):
+            if is_free[one : other + 1].all():
+                is_free[one : other + 1] = False
+                chosen.append((one, other))
+        return np.array(chosen, dtype=np.int64).reshape(-1, 2)
 
     def _charge_a_pass(self) -> None:
         work = 100 * rates.CALL + 100 * rates.ENTRY * self._problem.size
@@ -160,6 +202,12 @@ def _merged(parts: list[Block], lone: Floats) -> Block:
     for part in parts:
         part.is_over = True
     merged = Block(parts[0].first, parts[-1].end, math.fsum(part.bound for part in parts))
+    for part in parts:
+        own, offset = Stretch(0, part.end - part.first, part.bound), part.first - merged.first
+        merged.stretches += [
+            Stretch(first + offset, end + offset, bound)
+            for first, end, bound in (*part.stretches, own)
+        ]
     longest = max(parts, key=lambda part: part.end - part.first)
     if longest.multipliers is not None and _is_lopsided(
         len(longest.multipliers), merged.end - merged.first - len(longest.multipliers)

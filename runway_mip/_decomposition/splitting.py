@@ -5,7 +5,8 @@ wherever the cuts are. If their schedules fit together, that bound is met.
 """
 
 from collections import defaultdict
-from itertools import islice, permutations
+from collections.abc import Container
+from itertools import islice, pairwise, permutations
 
 import numpy as np
 
@@ -62,6 +63,20 @@ def first_cuts(problem: Problem, plan: Plan) -> Ints:
     return uncrossed_edges(problem.size, one, other)
 
 
+def finer_cuts(problem: Problem, edges: Ints, longest: int) -> Ints:
+    """Add edges until no block is longer, each near the middle and at a lull in the traffic."""
+    lull = np.diff(np.maximum.accumulate(ideal_starts(problem)), prepend=-np.inf)
+    found, left = edges.tolist(), list(pairwise(edges.tolist()))
+    while left:
+        first, end = left.pop()
+        if end - first > longest:
+            margin = max(1, (end - first) // 3)
+            edge = first + margin + int(lull[first + margin : end - margin + 1].argmax())
+            found.append(edge)
+            left += [(first, edge), (edge, end)]
+    return np.sort(found)
+
+
 def uncrossed_edges(size: int, one: Ints, other: Ints) -> Ints:
     """Return the edges from 0 to `size` that part no item of `one` from its item of `other`."""
     opened = np.bincount(np.minimum(one, other) + 1, minlength=size + 1)
@@ -69,8 +84,10 @@ def uncrossed_edges(size: int, one: Ints, other: Ints) -> Ints:
     return np.flatnonzero(np.cumsum(opened - closed) == 0)
 
 
-def fit_together(problem: Problem, plan: Plan, edges: Ints) -> tuple[Plan, Ints]:
-    """Renumber each block's runways to suit the blocks before it.
+def fit_together(
+    problem: Problem, plan: Plan, edges: Ints, pinned: Container[int] = ()
+) -> tuple[Plan, Ints]:
+    """Renumber each block's runways, unless it is pinned, to suit the blocks before it.
 
     Returns
     -------
@@ -91,7 +108,7 @@ def fit_together(problem: Problem, plan: Plan, edges: Ints) -> tuple[Plan, Ints]
         taken = set(zip(runway[later[pairs]][pair].tolist(), new.tolist(), strict=True))
         if all(old != new for old, new in taken):
             continue
-        renumbered = _renumber(runway[flights].tolist(), taken, alike)
+        renumbered = None if block in pinned else _renumber(runway[flights].tolist(), taken, alike)
         if renumbered is None:
             is_at_fault = runway[later[pairs]][pair] == new
             clashes.append((block_of[earlier[pairs]][pair][is_at_fault].max(), block))

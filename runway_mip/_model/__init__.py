@@ -1,1 +1,1 @@
-"""The thesis's formulation as one Pyomo model, solved by HiGHS. See docs/formulation.md."""
+"""The thesis's formulation in Pyomo, and its solvers. See docs/formulation.md."""

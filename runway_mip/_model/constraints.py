@@ -12,7 +12,7 @@ import numpy as np
 
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import listed
-from runway_mip._model.variables import Model, Rows, leaders
+from runway_mip._model.variables import Model, Rows, added_columns, leaders
 
 
 def empty_window(model: Model, form: Formulation) -> Rows:
@@ -43,20 +43,22 @@ def settled_order(model: Model, form: Formulation) -> Rows:
 def separation(model: Model, form: Formulation) -> Rows:
     """`t[j] >= t[i] + S[i,j]·δ[i,j] - M[i,j]·(1 - δ[i,j])` (eq. 28), summed over the ways."""
     ways = form.pairs.meetings
-    for i, j in listed(np.any([way.may_lead for way in ways], axis=0)):
+    # An asked pair has binaries even where its lag spaces it already.
+    is_near = [way.may_lead & (form.pairs.lag < way.spacing) for way in ways]
+    for i, j in listed(np.any(is_near, axis=0)):
         big_m = -form.pairs.lag.item(i, j)
         asked = sum(
             (way.spacing.item(i, j) + big_m) * model.leads[i, j, *way.name]
-            for way in ways
-            if way.may_lead[i, j]
+            for way, near in zip(ways, is_near, strict=True)
+            if near[i, j]
         )
         yield (i, j), model.start[j] - model.start[i] - asked >= -big_m
 
 
 def one_runway(model: Model, form: Formulation) -> Rows:
-    """`Σ_r y[i,r] = 1`, over the runways that the flight may use."""
+    """`Σ_r y[i,r] = 1`, where y is 0 on the runways that the flight may not use."""
     for i in form.flights if form.runways else ():
-        yield i, sum(model.uses[i, name] for name in form.names(form.problem.allowed[i])) == 1
+        yield i, sum(model.uses[i, name] for name in form.runways) == 1
 
 
 def shared_runway(model: Model, form: Formulation) -> Rows:
@@ -73,6 +75,18 @@ def shared_runway(model: Model, form: Formulation) -> Rows:
                 if allowed[i, runway] and met[j][runway]:
                     there = sum(model.uses[j, other] for other in met[j][runway])
                     yield (i, j, *way.name, name), model.uses[i, name] + there - chosen <= 1
+
+
+def only_shared(model: Model, form: Formulation) -> Rows:
+    """`δ[i,j] + δ[j,i] <= 1 - y[i,r] + y[j,r]`: on two runways neither leads.
+
+    A δ that is 1 for nothing only takes schedules away, so this matters only where a row reads it.
+    """
+    allowed, same = form.problem.allowed, form.pairs.meetings[0]
+    for i, j in listed(np.triu(form.mentions.pairs & ~same.is_certain)):
+        chosen = model.leads[i, j] + model.leads[j, i]
+        for name in form.names(allowed[i]):
+            yield (i, j, name), chosen + model.uses[i, name] - model.uses[j, name] <= 1
 
 
 def runway_numbering(model: Model, form: Formulation) -> Rows:
@@ -138,6 +152,18 @@ def shift_limit(model: Model, form: Formulation) -> Rows:
         yield i, (-limit, lost - gained, limit)
 
 
+def added(model: Model, form: Formulation) -> Rows:
+    """The user's rows."""
+    if form.extension is None:
+        return
+    matrix, columns = form.extension.matrix, added_columns(model, form)
+    factors, places = matrix.data.tolist(), matrix.indices.tolist()
+    for row, (first, end) in enumerate(pairwise(matrix.indptr.tolist())):
+        terms = zip(factors[first:end], places[first:end], strict=True)
+        body = sum(a * columns[place][0] * columns[place][1] for a, place in terms)
+        yield f"row{row + 1}", body <= form.extension.limit.item(row)
+
+
 RULES = (
     empty_window,
     one_leader,
@@ -145,6 +171,7 @@ RULES = (
     separation,
     one_runway,
     shared_runway,
+    only_shared,
     runway_numbering,
     before_closure,
     after_closure,

@@ -8,11 +8,12 @@ import numpy as np
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.pieces import cost_pieces
 from runway_mip._arrays.problem import Bools, Floats, restrict
+from runway_mip._model.extension.rows import COST
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import Meeting, dependent_runways, listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
 from runway_mip._model.variables import Model, Rows, leaders
-from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 
 
 def pair_cost(model: Model, form: Formulation) -> Rows:
@@ -60,6 +61,19 @@ def forced_extra_costs(form: Formulation, way: Meeting) -> Floats:
     return np.maximum(extra, 0.0)
 
 
+def stretch_cost(model: Model, form: Formulation) -> Rows:
+    """`Σ c[i] >= the least that a run of flights costs alone`. Other flights can only add to it."""
+    extension, limits = form.extension, np.zeros(form.problem.size, dtype=bool)
+    if extension is not None:
+        limits[extension.columns.flight[extension.columns.kind == COST]] = True
+    for first, end, bound in form.stretches:
+        flights = [i for i in range(first, end) if extension is None or extension.counted[i]]
+        # A bound may be a closed gap too high. That only lifts costs, unless a row holds them down.
+        least = bound * (1 - 2 * CLOSED_GAP * limits[first:end].any())
+        if flights and least > form.lone_cost[flights].sum():
+            yield (first, end - 1), sum(model.cost[i] for i in flights) >= least / form.unit
+
+
 def crowded_runways(model: Model, form: Formulation) -> Rows:
     """`Σ δ[i,j] >= the fewest pairs that share a runway`, within a run of flights.
 
@@ -68,7 +82,7 @@ def crowded_runways(model: Model, form: Formulation) -> Rows:
     Without this, a fraction of each flight on each runway keeps every δ at 0.
     """
     same = form.pairs.meetings[0]
-    if form.runways:
+    if len(form.runways) > 1:
         yield from _crowding(model, form, [same], same.undecided, len(form.runways))
 
 
@@ -115,4 +129,4 @@ def leader_starts_first(model: Model, form: Formulation) -> Rows:
                     yield index, model.leads[index] - starts_first <= 0
 
 
-CUTS = (pair_cost, crowded_runways, crowded_links, leader_starts_first)
+CUTS = (pair_cost, stretch_cost, crowded_runways, crowded_links, leader_starts_first)

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from runway_mip._arrays.problem import Problem
-from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
+from runway_mip._model.formulation import Formulation, formulate, refuse_too_many
+from runway_mip._model.parameters import MipParameters
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
@@ -70,14 +71,11 @@ def safe_names(flight_ids: Sequence[str]) -> list[str]:
 
 
 def _formulation(problem: Problem, textbook: bool) -> Formulation:
-    if problem.size > MOST_FLIGHTS:
-        raise InputError(
-            f"a model of {problem.size:,} flights is too large: the limit is {MOST_FLIGHTS:,}"
-        )
+    refuse_too_many(problem.size)
     search = Search(problem, Options(iterations=TABU_ITERATIONS))
     if problem.size and not textbook:
         search.offer(tabu_search(problem, search.control(), None))
-    form = formulate(problem, search.cost, textbook=textbook)
+    form = formulate(problem, search.cost, MipParameters().plain() if textbook else MipParameters())
     if form.rows > MOST_ROWS:
         raise InputError(
             f"a model of about {form.rows:,} rows is too large: the limit is {MOST_ROWS:,}"

@@ -1,70 +1,101 @@
-"""The method `mip`, and the model as an engine for `exact`."""
+"""The method `mip`: blocks from short to long, and only the MIP solver to prove them."""
 
 import math
 
-from runway_mip._model.formulation import MOST_FLIGHTS, formulate
-from runway_mip._problem.tolerances import OPTIMAL_GAP, ROUNDING, TOLERANCE
+from runway_mip._arrays.problem import Plan
+from runway_mip._decomposition.blocks import Block, Blocks
+from runway_mip._decomposition.frame import with_exact_sums
+from runway_mip._model.parameters import MipParameters
+from runway_mip._model.proof import TOO_LARGE, Proof, add_statistics
 from runway_mip._progress.search import Search
-from runway_mip._reductions.windows import lone_costs
+from runway_mip._reductions.windows import ideal_starts
 from runway_mip_heuristics.local_search.annealing import anneal
 from runway_mip_heuristics.local_search.tabu import tabu_search
 
-# HiGHS proves nothing on a larger model, and building it should be a small part of the time.
-MOST_ROWS = 60_000
-ROWS_PER_SECOND = 3_000
-# The first is the rules' own, so that what the checker would pass is not called infeasible.
-TOLERANCES = (TOLERANCE, 10 * ROUNDING, ROUNDING)
+# A solver proves so many flights at once, and their optima are cuts in the longer blocks.
+LONGEST_FIRST_BLOCK = 12
+FIRST_TURN, GROWTH = 1.0, 3
+_TABU_WORK_PER_FLIGHT, _MOST_TABU_WORK = 2e-3, 3.0
+# Of the work since they last ran, whenever the turns have grown.
+_HEURISTICS_SHARE = 0.25
 
 
-def solve_mip(search: Search) -> None:
-    """Seed the model by tabu search and solve it; if it is too large, go on with heuristics."""
-    problem = search.problem
-    search.prove(float(lone_costs(problem).sum()))
-    has_heuristics = search.options.heuristics and not search.options.textbook
-    if has_heuristics:
-        control = search.control(_seeding_seconds(search))
-        search.offer(tabu_search(problem, control, search.plan or search.attempt))
-    if _solve_if_small(search):
-        return
-    if not has_heuristics:
-        search.reason = "the model is too large to solve in the time"
-        return
-    for improve in (anneal, tabu_search):
-        search.offer(improve(problem, search.control(), search.plan or search.attempt))
-    if not search.is_closed:
-        search.reason = "the model is too large to help in the time, so heuristics ran instead"
+def solve_mip(search: Search, parameters: MipParameters = MipParameters()) -> None:
+    """Search until the plan is proven optimal, the problem infeasible, or the budget spent."""
+    _Mip(search, parameters.plain() if search.options.textbook else parameters).run()
 
 
-def solve_model(search: Search) -> None:
-    """Solve the model from the search's plan, if any. A model that is too large proves nothing."""
-    _solve_if_small(search)
+def tabu_start(search: Search) -> Plan:
+    """Offer and return the best plan of a short tabu search, which may break a rule."""
+    control = search.control(min(_TABU_WORK_PER_FLIGHT * search.problem.size, _MOST_TABU_WORK))
+    plan = tabu_search(with_exact_sums(search.problem), control, search.plan or search.attempt)
+    search.offer(plan)
+    return plan
 
 
-def _seeding_seconds(search: Search) -> float:
-    """Return a quarter of the time at most, and less for few flights, which HiGHS soon mends."""
-    enough = max(0.5, (search.problem.size / 50) ** 2)
-    return min(enough, search.budget.seconds_left() / 4)
+class _Mip:
+    def __init__(self, search: Search, parameters: MipParameters) -> None:
+        self._search, self._parameters = search, parameters
+        self._has_heuristics = search.options.heuristics and parameters.warm_start
+        problem = search.problem
+        guide = tabu_start(search) if self._has_heuristics else search.plan or search.attempt
+        if search.statistics is not None and self._has_heuristics and search.plan is not None:
+            search.statistics.warm_start_cost = search.cost
+        guide = guide or Plan(problem.allowed.argmax(axis=1), ideal_starts(problem))
+        longest = LONGEST_FIRST_BLOCK if parameters.blocks else None
+        self._blocks = Blocks(search, guide, splits=parameters.blocks, longest=longest)
+        self._proofs: dict[Block, Proof] = {}
+        self._turns: dict[Block, float] = {}
 
+    def run(self) -> None:
+        search, blocks = self._search, self._blocks
+        longest_turn, improved_at = FIRST_TURN, search.budget.spent
+        while not search.should_stop():
+            turns = {block: self._turns.get(block, FIRST_TURN) for block in blocks.open_blocks()}
+            work = min(turns.values(), default=0.0)
+            if work > longest_turn:
+                self._improve(_HEURISTICS_SHARE * (search.budget.spent - improved_at))
+                longest_turn, improved_at = work, search.budget.spent
+            for block in turns:
+                if turns[block] == work and not search.should_stop():
+                    self._take_turn(block, work)
+            if not blocks.assemble() and not blocks.open_blocks():
+                break
+        blocks.assemble()
+        final = [(self._proofs.get(block), block.bound) for block in blocks]
+        add_statistics(search, final)
+        search.parts = blocks.parts()
+        if not search.should_stop():
+            self._give_up([proof.obstacle for proof, _ in final if proof and proof.obstacle])
 
-def _solve_if_small(search: Search) -> bool:
-    """Solve the model in as many rounds as it takes, or return False if it is too large."""
-    if search.problem.size > MOST_FLIGHTS:
-        return False
-    most_rows = min(MOST_ROWS, ROWS_PER_SECOND * (1 + search.budget.seconds_left()))
-    tolerances = list(TOLERANCES)
-    while tolerances and not search.should_stop():
-        form = formulate(search.problem, search.cost, textbook=search.options.textbook)
-        if search.plan is None and form.is_plainly_infeasible:
-            search.prove(math.inf)
-            break
-        if form.rows > most_rows:
-            return False
-        # Pyomo takes a second to load, so it waits until there is a model to build.
-        from runway_mip._model.proof import run_round
+    def _take_turn(self, block: Block, work: float) -> None:
+        if block not in self._proofs:
+            # With no aid at all, even the first schedule is the solver's.
+            is_aided = self._has_heuristics or self._parameters.blocks
+            search = self._blocks.subproblem(block, retimes=is_aided)
+            if self._has_heuristics and not search.is_closed:
+                tabu_start(search)
+            self._proofs[block] = Proof(search, self._parameters, block.stretches)
+        proof = self._proofs[block]
+        # A block that is all there is has no other to wait for.
+        is_all = proof.search.problem.size == self._search.problem.size
+        if is_all:
+            proof.search.on_change = lambda _: self._blocks.show(block, proof.search)
+        proof.take_turn(math.inf if is_all and work > FIRST_TURN else work)
+        self._turns[block] = GROWTH * work
+        self._blocks.record(block, proof.search, "model")
+        block.is_over |= proof.obstacle is not None
 
-        search.prove(float(lone_costs(search.problem).sum()))
-        if not run_round(search, form, tolerances[0]):
-            tolerances.pop(0)
-    if not search.should_stop() and (search.bound or 0.0) < search.cost * (1 - OPTIMAL_GAP):
-        search.reason = "the instance's numbers span too wide a range for HiGHS to end the proof"
-    return True
+    def _improve(self, work: float) -> None:
+        search = self._search
+        for improve in (anneal, tabu_search) if self._has_heuristics else ():
+            problem, start = with_exact_sums(search.problem), search.plan or search.attempt
+            search.offer(improve(problem, search.control(work / 2), start))
+
+    def _give_up(self, obstacles: list[str]) -> None:
+        search, reason = self._search, "the times are too large for a proof in double precision"
+        if TOO_LARGE in obstacles and self._has_heuristics:
+            self._improve(math.inf)
+            obstacles = [f"{TOO_LARGE}, so heuristics ran instead"]
+        if not search.is_closed:
+            search.reason = obstacles[0] if obstacles else reason

@@ -6,12 +6,18 @@ Piece k of a flight's cost is `least[k] + rate[k]·depth`, at `t = cheapest[k] �
 import pyomo.core as pyo
 
 from runway_mip._model.formulation import Formulation
-from runway_mip._model.variables import Model, Rows
+from runway_mip._model.variables import Model, Rows, added_columns
 
 
 def add_objective(model: Model, form: Formulation) -> None:
-    """Minimise `Σ c[i]` (eq. 30)."""
-    total = pyo.quicksum(form.unit * model.cost[i] for i in form.flights)
+    """Minimise `Σ c[i]` (eq. 30), or the user's objective."""
+    extension = form.extension
+    counted = [i for i in form.flights if extension is None or extension.counted[i]]
+    total = pyo.quicksum(form.unit * model.cost[i] for i in counted)
+    if extension is not None:
+        terms = zip(extension.columns.objective.tolist(), added_columns(model, form), strict=True)
+        total += sum(a * scale * variable for a, (scale, variable) in terms if a)
+        total += extension.constant
     model.total_cost = pyo.Objective(expr=total)
 
 
@@ -54,14 +60,15 @@ def band_start(model: Model, form: Formulation) -> Rows:
 
 
 def band_cost(model: Model, form: Formulation) -> Rows:
-    """`c[i] >= Σ_k least[k]·b[i,k] + rate[k]·depth[i,k]`."""
+    """`c[i] >= Σ_k least[k]·b[i,k] + rate[k]·depth[i,k]`, or `=` if a row could gain by more."""
     for i in sorted(form.jumping):
         price = sum(
             piece.least / form.unit * model.in_band[i, name]
             + piece.rate / form.unit * model.depth[i, name]
             for name, piece in form.pieces[i].items()
         )
-        yield i, model.cost[i] - price >= 0
+        above = model.cost[i] - price
+        yield i, (above == 0 if form.mentions.prices[i] else above >= 0)
 
 
 COSTS = (epigraph, one_band, band_depth, band_start, band_cost)

@@ -74,8 +74,11 @@ class Pairs(NamedTuple):
     has_clash: bool
 
 
-def find_pairs(problem: Problem, fixed: Bools) -> Pairs:
-    """Classify the pairs of a problem with finite limits; `fixed[i, j]` puts i no later than j."""
+def find_pairs(problem: Problem, fixed: Bools, asked: Bools) -> Pairs:
+    """Classify the pairs of a problem with finite limits; `fixed[i, j]` puts i no later than j.
+
+    The `asked` pairs get both their binaries on one runway, whatever is known of them.
+    """
     is_pair = ~np.eye(problem.size, dtype=bool)
     given = np.maximum(problem.release - problem.latest[:, None], _precedence_lags(problem))
     keeps_queue_order, may_overtake = _queue_orders(problem)
@@ -94,6 +97,8 @@ def find_pairs(problem: Problem, fixed: Bools) -> Pairs:
         lag = np.where(must_lead, spacing, lag)
         has_clash |= bool(np.any(must_lead & must_lead.T))
         undecided = ~in_w & ~must_lead & ~must_lead.T
+        if not name:
+            undecided, may_lead = undecided | asked, may_lead | asked
         is_open = is_open & (undecided | ~can_meet)
         meetings.append(
             Meeting(name, runways, spacing, is_certain, undecided, may_lead & undecided)

@@ -1,66 +1,108 @@
-"""Solves the model, and believes of HiGHS's answer only what holds up."""
+"""The proof of one search by the model, in turns."""
 
-from runway_mip._model.build import build_model
-from runway_mip._model.formulation import Formulation
-from runway_mip._model.highs import Outcome, Solver
-from runway_mip._model.scaling import LARGEST_TRUSTED_COEFFICIENT, MARGIN, scaled
-from runway_mip._model.variables import Model
-from runway_mip._model.warm_start import get_plan, set_plan
-from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from runway_mip._arrays.problem import Bools
+from runway_mip._decomposition.stretches import Stretch
+from runway_mip._model.extension.search import ExtendedSearch
+from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
+from runway_mip._model.parameters import MipParameters
+from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 from runway_mip._progress.search import Search
+from runway_mip._reductions.windows import lone_costs
+from runway_mip._work import rates
 
-# A plan this much cheaper narrows the windows enough to pay for building the model again.
-REBUILD_BELOW = 0.5
+if TYPE_CHECKING:
+    from runway_mip._model.round import Size
+
+# A solver proves nothing on a larger model, and its steps could not be interrupted.
+MOST_ROWS = 60_000
+# The first is the rules' own, so that what the checker would pass is not called infeasible.
+TOLERANCES = (TOLERANCE, 10 * ROUNDING, ROUNDING)
+TOO_LARGE = "the model is too large to solve"
 
 
-def run_round(search: Search, form: Formulation, tolerance: float) -> bool:
-    """Build the model around the search's plan, solve it once, and report what it shows.
+class Proof:
+    """The solver starts afresh in each turn, from the search's best plan.
 
-    Returns whether it found so much cheaper a plan that the model is worth building again.
+    Attributes
+    ----------
+    stretches
+        Bounds on runs of the flights, for cuts and narrowing.
+    obstacle
+        Why no more work would help, unless a better plan turns up.
+    size
+        Of the last model, if the search keeps statistics.
     """
-    built_for = search.cost
-    form = scaled(form, built_for)
-    model = build_model(form, search.should_stop)
-    if model is None:
-        return False
-    if search.plan is not None and not form.textbook:
-        set_plan(model, form, search.plan)
-    solver = Solver(model, form, search, tolerance)
-    is_trusted = solver.largest_coefficient <= LARGEST_TRUSTED_COEFFICIENT
 
-    def is_outdated() -> bool:
-        return search.cost < REBUILD_BELOW * built_for
+    def __init__(
+        self,
+        search: Search,
+        parameters: MipParameters,
+        stretches: Iterable[Stretch] = (),
+        order: Bools | None = None,
+    ) -> None:
+        """`order[i, j]` allows only schedules in which i starts no later than j."""
+        self.search, self._parameters, self._order = search, parameters, order
+        self.stretches = list(stretches)
+        self.obstacle: str | None = None
+        self.size: Size | None = None
+        self._tolerances = list(TOLERANCES)
 
-    def on_bound(bound: float) -> bool:
-        # Only a finished round may close the search, once its answer has been looked at.
-        if is_trusted and 0 < bound < search.cost:
-            search.prove(min(bound - MARGIN * form.unit, search.cost * (1 - 2 * CLOSED_GAP)))
-        return search.should_stop() or (is_outdated() and not form.textbook)
+    def take_turn(self, work: float = math.inf) -> None:
+        """Solve the model in as many rounds as it takes, with at most so much work."""
+        search, budget, self.obstacle = self.search, self.search.budget.share(work), None
+        while not (search.is_closed or self.obstacle or budget.is_spent()):
+            if not self._tolerances:
+                solver = self._parameters.solver
+                self.obstacle = f"the numbers span too wide a range for {solver} to end the proof"
+            elif search.problem.size > MOST_FLIGHTS:
+                self.obstacle = TOO_LARGE
+            elif (form := self._formulate()).is_plainly_infeasible and search.plan is None:
+                search.prove(math.inf)
+            elif form.rows > MOST_ROWS:
+                self.obstacle = TOO_LARGE
+            elif not self._is_closed_by_lone_costs():
+                # Pyomo takes a second to load, so it waits until there is a model to build.
+                from runway_mip._model.round import Round
 
-    outcome = solver.solve(lambda: _offer(search, form, model, solver), on_bound)
-    on_bound(outcome.bound)
-    if is_trusted and _closes(search, form, outcome):
-        search.prove(search.cost)
-    return is_outdated()
+                attempt = Round(search, form, self._parameters)
+                attempt.run(budget, self._tolerances[0])
+                self.size = attempt.size or self.size
+                if attempt.is_unbounded:
+                    self.obstacle = "the objective seems to be unbounded: bound its variables"
+                elif not attempt.is_outdated and not budget.is_spent():
+                    self._tolerances.pop(0)
+
+    def _is_closed_by_lone_costs(self) -> bool:
+        """A cost of 0 needs this, since a solver's bound gives up a margin."""
+        if not isinstance(self.search, ExtendedSearch):
+            self.search.prove(float(lone_costs(self.search.problem).sum()))
+        return self.search.is_closed
+
+    def _formulate(self) -> Formulation:
+        search = self.search
+        search.budget.charge(1000 * rates.CALL + 30 * rates.ENTRY * search.problem.size**2)
+        return formulate(
+            search.problem,
+            search.cost,
+            self._parameters,
+            stretches=self.stretches,
+            extension=search.extension if isinstance(search, ExtendedSearch) else None,
+            order=self._order,
+        )
 
 
-def _closes(search: Search, form: Formulation, outcome: Outcome) -> bool:
-    """Return whether the outcome proves the plan optimal or, if there is none, that none exists.
-
-    A bound that falls short means that the tolerance times a large M let a broken schedule
-    through. One above the cost is wrong, unless the plan gains by bending the rules a tolerance.
-    """
-    least = search.cost * (1 - CLOSED_GAP) + MARGIN * form.unit
-    most = search.cost * (1 + CLOSED_GAP) + TOLERANCE * form.steepest_rate * form.problem.size
-    return outcome.finished and least <= outcome.bound <= most
-
-
-def _offer(search: Search, form: Formulation, model: Model, solver: Solver) -> None:
-    """Offer the order in the model's variables, with times that owe nothing to tolerances."""
-    claimed = model.total_cost() * (1 + CLOSED_GAP / 2)
-    if search.cost <= claimed:
+def add_statistics(search: Search, proofs: Iterable[tuple[Proof | None, float]]) -> None:
+    """Add up the last models of the final blocks, each given with its bound."""
+    if (statistics := search.statistics) is None:
         return
-    search.offer_retimed(get_plan(model, form))
-    # Flights that start together may be spaced by no single order; the binaries say it all.
-    if search.cost > claimed and solver.retime():
-        search.offer(get_plan(model, form))
+    statistics.lp_bound = 0.0
+    for proof, bound in proofs:
+        rows, columns, binaries, lp_bound = (proof and proof.size) or (0, 0, 0, None)
+        statistics.rows += rows
+        statistics.columns += columns
+        statistics.binaries += binaries
+        statistics.lp_bound += bound if lp_bound is None else lp_bound

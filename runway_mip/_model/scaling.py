@@ -7,6 +7,8 @@ it has called feasible models infeasible, and dear schedules optimal.
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from runway_mip._arrays.problem import longest_spacings
 from runway_mip._model.formulation import Formulation, Piece
 
@@ -34,10 +36,11 @@ def scaled(form: Formulation, cost: float) -> Formulation:
     # Scaling by a power of two rounds nothing.
     unit = 2.0 ** math.floor(math.log2(wanted)) if wanted > 0 else 1.0
     cap = LARGEST_COST_COEFFICIENT * unit
-    pieces = [
-        _capped_bands(own, cap) if flight in form.jumping else _capped_lines(own, cap)
-        for flight, own in enumerate(form.pieces)
-    ]
+    pieces = list(form.pieces)
+    # A row that could gain by a higher cost would lose schedules to a lower one.
+    for flight in np.flatnonzero(~form.mentions.prices).tolist():
+        capped = _capped_bands if flight in form.jumping else _capped_lines
+        pieces[flight] = capped(pieces[flight], cap)
     return replace(form, unit=unit, pieces=pieces)
 
 

@@ -4,14 +4,18 @@ import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs, start_order
 from runway_mip._arrays.problem import Floats, Ints, Plan
+from runway_mip._model.extension.rows import LEADS, OWN
 from runway_mip._model.formulation import Formulation, Piece
 from runway_mip._model.pairs import listed
-from runway_mip._model.variables import Model
+from runway_mip._model.variables import Model, added_columns
 from runway_mip._problem.tolerances import TOLERANCE
 
 
-def set_plan(model: Model, form: Formulation, plan: Plan) -> None:
-    """Give the variables the values of a feasible plan, or of one as cheap that the model holds."""
+def set_plan(model: Model, form: Formulation, plan: Plan, added: Floats | None = None) -> None:
+    """Give the variables the values of a feasible plan, or of one as cheap that the model holds.
+
+    `added` has the values of the extension's columns.
+    """
     runway, start = _obey_dominance(form, plan)
     start = np.clip(start, form.problem.release, form.problem.latest)
     runway = _number_by_first_use(form, runway)
@@ -29,16 +33,35 @@ def set_plan(model: Model, form: Formulation, plan: Plan) -> None:
             (slack > slack.T) | np.triu(slack == slack.T)
         )
         for pair in listed(way.may_lead):
-            model.leads[*pair, *way.name].set_value(int(leads[pair]))
+            model.leads[*pair, *way.name].set_value(int(leads[pair]), skip_validation=True)
     for (i, name), closure in form.closures.items():
         model.waits[i, name].set_value(int(start[i] >= closure.first_after - TOLERANCE))
     for (i, name), variable in model.uses.items():
-        variable.set_value(int(name == form.runways[runway[i]]))
+        variable.set_value(int(name == form.runways[runway[i]]), skip_validation=True)
     for i in form.jumping:
         band, depth = _band_at(form.pieces[i], start.item(i))
         for name in form.pieces[i]:
             model.in_band[i, name].set_value(int(name == band))
             model.depth[i, name].set_value(depth if name == band else 0.0)
+    if form.extension is not None and added is not None:
+        kind, flight, other = (array.tolist() for array in form.extension.columns[:3])
+        for k, (_, variable) in enumerate(added_columns(model, form)):
+            if kind[k] == LEADS:
+                set_leader(model, flight[k], other[k], added.item(k))
+            elif kind[k] == OWN:
+                variable.set_value(added.item(k), skip_validation=True)
+
+
+def set_leader(model: Model, i: int, j: int, value: float) -> None:
+    """Say whether i leads j, which the plan leaves open if they start together."""
+    shares = model.leads[i, j].value + model.leads[j, i].value
+    model.leads[i, j].set_value(int(value), skip_validation=True)
+    model.leads[j, i].set_value(max(0, int(shares - value)), skip_validation=True)
+
+
+def get_values(model: Model, form: Formulation) -> Floats:
+    """Return the values of the extension's columns."""
+    return np.array([scale * (var.value or 0.0) for scale, var in added_columns(model, form)])
 
 
 def get_plan(model: Model, form: Formulation) -> Plan:

@@ -18,5 +18,6 @@ class Options:
     textbook: bool = False
     # Whether what time is left goes to the cheapest plan of the least makespan or worst delay.
     breaks_ties: bool = True
+    solver_log: str | None = None
     # Off only to test the proofs, which a good schedule found for them would flatter.
     heuristics: bool = True

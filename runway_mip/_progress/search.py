@@ -12,6 +12,7 @@ from runway_mip._arrays.evaluation import is_feasible, leading_order, plan_cost
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem
 from runway_mip._problem.tolerances import CLOSED_GAP, SAME_COST
 from runway_mip._progress.options import Options
+from runway_mip._progress.statistics import Statistics
 from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 from runway_mip_heuristics.control import Control
@@ -47,6 +48,8 @@ class Search:
         The blocks whose bounds `exact` added up, as hints for a certificate.
     infeasible_flights
         Once the bound is infinite, flights that have no schedule even on their own.
+    statistics
+        Of the models solved, if the method is to report them.
     """
 
     def __init__(
@@ -68,7 +71,13 @@ class Search:
         self.engines: dict[str, int] = {}
         self.parts: list[Part] = []
         self.infeasible_flights = np.arange(problem.size)
-        self._on_change = on_change
+        self.statistics: Statistics | None = None
+        self.on_change = on_change
+
+    @property
+    def magnitude(self) -> float:
+        """What gaps are a share of."""
+        return self.cost
 
     @property
     def is_closed(self) -> bool:
@@ -118,13 +127,13 @@ class Search:
     def child(self, problem: Problem, work: float = math.inf, threads: int = 0) -> "Search":
         """Return a new search with these options, on a share of the budget and so many threads."""
         child = Search(problem, replace(self.options, threads=threads or self.options.threads))
-        child.budget = self.budget.share(work)
+        child.budget, child.statistics = self.budget.share(work), self.statistics
         return child
 
     def fork(self, budget: Budget) -> "Search":
         """Return a copy that goes on by itself, on another budget."""
         fork = copy.copy(self)
-        fork.budget, fork._on_change = budget, None
+        fork.budget, fork.on_change = budget, None
         return fork
 
     def join(self, fork: "Search") -> None:
@@ -137,5 +146,5 @@ class Search:
             self.prove(fork.bound)
 
     def _announce(self) -> None:
-        if self._on_change is not None:
-            self._on_change(self)
+        if self.on_change is not None:
+            self.on_change(self)

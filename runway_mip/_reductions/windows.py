@@ -34,7 +34,7 @@ def narrow(problem: Problem, cost_limit: float = math.inf) -> Problem:
         alone = lone_costs(problem)
         allowance = alone + max(0.0, cost_limit - alone.sum()) + SAME_COST * cost_limit
         narrowed = affordable(narrowed, allowance)
-    return _along_precedences(narrowed)
+    return along_precedences(narrowed)
 
 
 def affordable(problem: Problem, allowance: Floats) -> Problem:
@@ -83,7 +83,7 @@ def _affordable_deviation(curves: Floats, allowance: Floats) -> Floats:
     return farthest
 
 
-def _along_precedences(problem: Problem) -> Problem:
+def along_precedences(problem: Problem) -> Problem:
     """Hold a flight back behind those that precede it, and hurry those in turn."""
     if not len(problem.arc_before):
         return problem

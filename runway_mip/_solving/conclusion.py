@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from runway_mip._arrays.problem import RATE
-from runway_mip._problem.checker import check
+from runway_mip._problem.checker import Verdict, check
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip._progress.search import Search
@@ -59,6 +59,39 @@ def status_beside(cost: float, bound: float | None) -> tuple[Status, float | Non
     if bound is None or bound > cost * (1 + OPTIMAL_GAP):
         return "feasible", None
     return "optimal" if cost - bound <= OPTIMAL_GAP * cost else "feasible", min(bound, cost)
+
+
+def conclude_model(
+    result: Result, search: Search, verdict: Verdict | None, value: float, constant: float
+) -> Result:
+    """Give a status to the search of an open model, whose objective may have either sign.
+
+    The verdict is on its plan if that keeps the added rows, and `value` is the objective there.
+    The search's own values lack the objective's `constant`.
+    """
+    bound = -math.inf if search.bound is None else search.bound + constant
+    if verdict is None or not verdict.feasible:
+        if search.plan is None and bound == math.inf:
+            reason = search.reason or "no schedule keeps the rules, the added rows and the horizon"
+            return replace(result, status="infeasible", reason=reason)
+        reason = search.reason or "no schedule was found in the time"
+        if search.plan is not None:
+            reason = "the times are too large to keep the added rows in double precision"
+        return replace(result, bound=bound if math.isfinite(bound) else None, reason=reason)
+    # A constant makes a gap no smaller, unless it is itself what rounds.
+    size, rounding = search.magnitude, 4 * math.ulp(constant)
+    if search.is_closed and value - bound <= 2 * CLOSED_GAP * size + rounding:
+        bound = value if bound - value <= OPTIMAL_GAP * max(size, abs(value)) else -math.inf
+    is_optimal = 0 <= value - bound <= OPTIMAL_GAP * min(size, abs(value))
+    return replace(
+        result,
+        status="optimal" if is_optimal else "feasible",
+        cost=value,
+        real_cost=verdict.real_cost,
+        bound=bound if -math.inf < bound <= value else None,
+        schedule=verdict.schedule,
+        reason=None if is_optimal else search.reason,
+    )
 
 
 def _bound_beside(cost: float, instance: Instance, search: Search) -> float | None:

@@ -51,7 +51,7 @@ def _exact(search: Search, parameters: ExactParameters) -> None:
 def _mip(search: Search, parameters: MipParameters) -> None:
     from runway_mip._model.method import solve_mip
 
-    solve_mip(search)
+    solve_mip(search, parameters)
 
 
 def _tabu(search: Search, parameters: TabuParameters) -> None:
@@ -101,8 +101,19 @@ METHODS = {
 }
 
 
+def solver_params(solver: object, options: object) -> list[tuple[str, object]]:
+    """Return a solver and its options, where they are given, as parameters of `mip`."""
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"solver_options must map names to values, not {shown(options)}")
+    listed = [f"{name}={value}" for name, value in (options or {}).items()]
+    given = {"solver": solver, "solver_options": listed or None}
+    return [(name, value) for name, value in given.items() if value is not None]
+
+
 def choose(
-    method: str, params: Mapping[str, object] | None = None, further: Iterable[tuple[str, str]] = ()
+    method: str,
+    params: Mapping[str, object] | None = None,
+    further: Iterable[tuple[str, object]] = (),
 ) -> Choice:
     """Return the method that a name or a label stands for, with any further parameters."""
     name, in_label = parse_label(method) if isinstance(method, str) else ("", [])
@@ -110,6 +121,8 @@ def choose(
         raise InputError(f"unknown method {shown(method)}: choose from {', '.join(METHODS)}")
     if not isinstance(params, Mapping | None):
         raise InputError(f"params must map names to values, not {shown(params)}")
-    kind = METHODS[name].parameters
+    kind, further = METHODS[name].parameters, list(further)
+    if name != "mip" and any(spelt in ("solver", "solver_options") for spelt, _ in further):
+        raise InputError(f"a solver and its options belong to the method mip, not to {name}")
     values = read_values(name, kind, [*in_label, *further, *(params or {}).items()])
     return Choice(name, label_of(name, values), kind(**values))

@@ -41,7 +41,7 @@ class Result:
     real_cost
         The sum of the flights' own costs.
     bound
-        No schedule has a lower objective.
+        No schedule has a lower objective, or a higher one if a model maximises it.
     seconds
         Wall-clock time, without compiling.
     work
@@ -56,6 +56,9 @@ class Result:
         How many blocks each engine of ``exact`` closed; ``open`` counts the rest.
     progress
         How the cost and the bound moved.
+    statistics
+        Of ``mip`` and ``solve_model``: ``solver``, ``rows``, ``columns``, ``binaries``, ``nodes``,
+        ``lp_bound``, ``warm_start_cost`` and ``build_seconds``.
     displacement, moves
         After re-planning: what moving flights added to their costs, and who moved.
     """
@@ -77,13 +80,17 @@ class Result:
     displacement: float | None = None
     moves: tuple[Move, ...] = field(default=(), repr=False)
     work: float | None = None
+    statistics: Mapping[str, Any] | None = field(default=None, hash=False, repr=False)
 
     @property
     def gap(self) -> float | None:
-        """``(cost - bound) / cost``, which is 0 for a cost of 0."""
+        """``(cost - bound) / cost``, which is 0 for a cost of 0, and never negative."""
         if self.cost is None or self.bound is None:
             return None
-        return (self.cost - self.bound) / self.cost if self.cost > 0 else 0.0
+        if self.cost == 0:
+            # Only an objective of the user's can have another bound there.
+            return 0.0 if self.bound == 0 else None
+        return abs((self.cost - self.bound) / self.cost)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
+from runway_mip._model.parameters import MipParameters
+from runway_mip._model.solvers.choice import prepare_solver
 from runway_mip._objectives.bisection import minimise_lateness
 from runway_mip._objectives.lateness import with_deadlines
 from runway_mip._objectives.search import LatenessSearch
@@ -14,6 +16,7 @@ from runway_mip._problem.objectives import Objective
 from runway_mip._problem.schedule import Schedule
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
+from runway_mip._progress.statistics import Statistics
 from runway_mip._solving.arrays import due_starts, to_plan, to_problem
 from runway_mip._solving.conclusion import conclude
 from runway_mip._solving.explanation import explain_conflict
@@ -21,6 +24,9 @@ from runway_mip._solving.interrupts import cancel_on_interrupt, without_the_hand
 from runway_mip._solving.methods import Choice
 from runway_mip._solving.result import Interrupted, Progress, Result
 from runway_mip._solving.warm_up import warm_up
+
+# Is told the best cost and the bound, which may be infinite.
+Record = Callable[[float, float], None]
 
 
 class Limit(NamedTuple):
@@ -31,7 +37,6 @@ class Limit(NamedTuple):
     bound: float | None
 
 
-@without_the_handler_of_asyncio()
 def run_method(
     instance: Instance,
     choice: Choice,
@@ -42,20 +47,14 @@ def run_method(
     limit: Limit | None = None,
 ) -> Result:
     """Return the checked result of a method. The arguments are those that `solve` has checked."""
-    warm_up(choice.name)
-    began = time.monotonic()
-    progress: list[Progress] = []
 
-    def record(search: Search) -> None:
-        cost = search.cost if math.isfinite(search.cost) else None
-        bound = None if search.bound in (None, math.inf) else search.bound
-        progress.append(Progress(time.monotonic() - began, cost, bound))
-        if on_progress is not None:
-            on_progress(progress[-1])
+    def run(options: Options, record: Record) -> tuple[Result, Search]:
+        def on_change(search: Search) -> None:
+            record(search.cost, math.inf if search.bound is None else search.bound)
 
-    with cancel_on_interrupt(options.cancelled):
-        options = replace(options, deadline=began + time_limit)
-        search = _new_search(instance, options, record, limit)
+        search = _new_search(instance, options, on_change, limit)
+        if isinstance(choice.parameters, MipParameters):
+            search.statistics = Statistics(choice.parameters.solver)
         if initial is not None:
             search.offer(to_plan(instance, initial))
         if not instance.flights:
@@ -63,22 +62,60 @@ def run_method(
             search.prove(0.0)
         elif isinstance(search, LatenessSearch) and choice.name != "fifo":
             minimise_lateness(search, choice.run)
+            if search.statistics is not None:
+                # They are of the models' costs, which are not this objective.
+                search.statistics.lp_bound = search.statistics.warm_start_cost = None
         else:
             choice.run(search)
         result = conclude(instance, choice.label, search)
         if result.status == "infeasible":
             result = _with_conflict(result, instance, search)
-    seconds = time.monotonic() - began
+        return replace(result, _parts=tuple(search.parts)), search
+
+    return run_timed(choice, time_limit, options, on_progress, run)
+
+
+@without_the_handler_of_asyncio()
+def run_timed(
+    choice: Choice,
+    time_limit: float,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None,
+    run: Callable[[Options, Record], tuple[Result, Search]],
+) -> Result:
+    """Warm up, start the clock and run; return the result with its time, work and progress."""
+    if isinstance(choice.parameters, MipParameters):
+        prepare_solver(choice.parameters, options)
+    warm_up(choice.name)
+    began = time.monotonic()
+    progress: list[Progress] = []
+
+    def record(cost: float, bound: float) -> None:
+        progress.append(Progress(time.monotonic() - began, _known(cost), _known(bound)))
+        if on_progress is not None:
+            on_progress(progress[-1])
+
+    with cancel_on_interrupt(options.cancelled):
+        result, search = run(replace(options, deadline=began + time_limit), record)
     result = replace(
         result,
-        seconds=seconds,
+        seconds=time.monotonic() - began,
         work=search.budget.work,
         progress=tuple(progress),
-        _parts=tuple(search.parts),
+        statistics=None if search.statistics is None else _figures(search.statistics),
     )
     if options.cancelled.is_set():
         raise Interrupted(result)
     return result
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _figures(statistics: Statistics) -> dict[str, Any]:
+    figures = asdict(statistics).items()
+    return {name: _known(value) if isinstance(value, float) else value for name, value in figures}
 
 
 def _new_search(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from os import PathLike, fspath
 
 from runway_mip._problem.checker import check
 from runway_mip._problem.errors import InputError, as_count, as_number, shown
@@ -9,7 +10,7 @@ from runway_mip._problem.instance import Instance, with_runways
 from runway_mip._problem.schedule import Schedule, Slot
 from runway_mip._progress.options import Options
 from runway_mip._solving.cores import default_threads
-from runway_mip._solving.methods import Choice, choose
+from runway_mip._solving.methods import Choice, choose, solver_params
 from runway_mip._solving.result import Progress, Result
 
 
@@ -27,6 +28,9 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     params: Mapping[str, object] | None = None,
     work_limit: float | None = None,
+    solver: str | None = None,
+    solver_options: Mapping[str, object] | None = None,
+    solver_log: str | PathLike[str] | None = None,
 ) -> Result:
     """Schedule the instance's flights, and prove what the method can.
 
@@ -57,6 +61,8 @@ def solve(
         Stops the run by counted work, in units of about a second of one core. A run that ends so,
         or by a proof or by ``iterations``, is the same each time. The ``work`` of a result that
         the time limit ended repeats that run.
+    solver, solver_options, solver_log
+        For ``mip``: any MIP solver that Pyomo can drive, its options, and a file for its log.
 
     Raises
     ------
@@ -67,13 +73,15 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, such as read() gives, not {shown(instance)}")
-    choice = choose(method, params)
-    limits = check_options(choice, time_limit, seed, threads, iterations, textbook, work_limit)
+    choice = choose(method, params, solver_params(solver, solver_options))
+    limits = check_options(
+        choice, time_limit, seed, threads, iterations, textbook, work_limit, solver_log
+    )
     if initial is not None and choice.name == "fifo":
         raise InputError("fifo follows the queue, so it cannot start from a schedule")
     if runways is not None:
         instance = with_runways(instance, runways)
-    start_from = None if initial is None else _complete_schedule(instance, initial)
+    start_from = None if initial is None else complete_schedule(instance, initial)
 
     # This loads numba, which `import runway_mip` should not wait for.
     from runway_mip._solving.running import run_method
@@ -89,16 +97,22 @@ def check_options(
     iterations: int | None,
     textbook: bool,
     work_limit: float | None,
+    solver_log: str | PathLike[str] | None = None,
 ) -> tuple[float, Options]:
     """Return the time limit and the other options of a solve, or raise if one is bad."""
     if textbook and choice.name != "mip":
         raise InputError(f"the textbook model belongs to the method mip, not to {choice.name}")
+    if solver_log is not None and choice.name != "mip":
+        raise InputError(f"a solver's log belongs to the method mip, not to {choice.name}")
+    if not isinstance(solver_log, str | PathLike | None):
+        raise InputError(f"solver_log must be a path, not {shown(solver_log)}")
     threads = default_threads() if threads is None else threads
     return as_limit(time_limit, "the time limit"), Options(
         seed=as_count(seed, "the seed", least=0),
         threads=as_count(threads, "threads", least=1, most=1024),
         iterations=None if iterations is None else as_count(iterations, "iterations", least=0),
         textbook=textbook,
+        solver_log=None if solver_log is None else fspath(solver_log),
         work_limit=math.inf if work_limit is None else as_limit(work_limit, "the work limit"),
     )
 
@@ -108,7 +122,8 @@ def as_limit(value: float, what: str) -> float:
     return value if value == math.inf else as_number(value, what, least=0)
 
 
-def _complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:
+def complete_schedule(instance: Instance, slots: Iterable[Slot]) -> Schedule:
+    """Return an initial schedule, which may break rules but must place every flight once."""
     verdict = check(instance, slots)
     for violation in verdict.violations:
         if violation.rule in ("missing", "repeated", "unknown", "runway"):

@@ -82,6 +82,11 @@ class Budget:
             self._stopped_at = self.spent
         return is_over
 
+    def work_left(self) -> float:
+        """Return the work left, to pass on to a library that counts none, and for nothing else."""
+        own = max(0.0, self._limit - self.spent)
+        return own if self._whole is None else min(own, self._whole.work_left())
+
     def seconds_left(self) -> float:
         """Return the time left, to pass on as a library's time limit and for nothing else."""
         return 0.0 if self._cancelled.is_set() else max(0.0, self._deadline - time.monotonic())

@@ -9,12 +9,17 @@ import pytest
 
 import runway_mip
 from runway_mip import Between, Flight, Instance, Layout, Runway
-from runway_mip._model import highs, method, proof
-from runway_mip._model.method import solve_mip, solve_model
+from runway_mip._model import method
+from runway_mip._model import round as rounds
+from runway_mip._model.method import solve_mip
+from runway_mip._model.parameters import MipParameters
+from runway_mip._model.solvers import highs
+from runway_mip._model.solvers.programme import Outcome
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
+from tests.model.helpers import prove
 from tests.shared_data import shared_file
 
 
@@ -37,13 +42,13 @@ def test_it_proves_the_published_optimum(number, runways, cost):
 def test_it_is_silent_and_takes_any_number_of_threads_in_turn(capfd):
     for threads in (1, 2, 1):
         search = example_search(threads=threads, textbook=True)
-        solve_model(search)
+        prove(search)
         assert (search.cost, search.bound) == pytest.approx((29, 29))
     assert capfd.readouterr().out == ""
 
 
 def test_a_model_that_is_too_large_leaves_the_time_to_heuristics():
-    result = runway_mip.solve(runway_mip.read("aicm-day"), "mip", iterations=3)
+    result = runway_mip.solve(runway_mip.read("aicm-day"), "mip[blocks=false]", iterations=3)
     assert result.status == "feasible"
     assert 0 < result.bound < result.cost < 3_310_367
     assert "too large" in result.reason
@@ -51,7 +56,7 @@ def test_a_model_that_is_too_large_leaves_the_time_to_heuristics():
 
 def test_as_an_engine_it_proves_nothing_of_a_model_that_is_too_large():
     search = Search(to_problem(runway_mip.read("aicm-day")), Options())
-    solve_model(search)
+    prove(search)
     assert search.bound is None
 
 
@@ -67,7 +72,7 @@ def test_bounds_arrive_during_the_solve_and_cancelling_stops_it():
 
     search = Search(problem, Options(), cancel_at_a_second_bound)
     search.offer(fifo(problem))
-    solve_model(search)
+    prove(search)
     assert search.options.cancelled.is_set()
     assert 0 < search.bound < search.cost
     assert search.reason is None
@@ -75,11 +80,11 @@ def test_bounds_arrive_during_the_solve_and_cancelling_stops_it():
 
 @pytest.mark.parametrize("bound", [math.inf, 50.0, 39.99])
 def test_a_bound_that_misses_the_plan_proves_no_optimum(bound, monkeypatch):
-    monkeypatch.setattr(highs.Solver, "solve", lambda *_: highs.Outcome(True, bound))
+    monkeypatch.setattr(highs, "solve", lambda *_: Outcome(True, bound * 256))
     search = example_search()
-    solve_model(search)
-    assert search.bound < search.cost == pytest.approx(40)
-    assert "HiGHS" in search.reason
+    proof = prove(search)
+    assert (search.bound or 0) < search.cost == pytest.approx(40)
+    assert "highs" in proof.obstacle
 
 
 def test_it_does_not_wait_for_a_highs_that_will_not_stop(monkeypatch):
@@ -91,10 +96,10 @@ def test_it_does_not_wait_for_a_highs_that_will_not_stop(monkeypatch):
         released.set()
 
     monkeypatch.setattr(highs.highspy.Highs, "run", stuck)
-    solve_model(search)
+    prove(search)
     assert not released.is_set()
     released.set()
-    assert search.bound < search.cost == pytest.approx(40)
+    assert (search.bound or 0) < search.cost == pytest.approx(40)
 
 
 def forbidden(*_):
@@ -106,7 +111,7 @@ def test_the_plain_model_runs_no_heuristic_even_when_it_is_too_large(options, mo
     for heuristic in ("tabu_search", "anneal"):
         monkeypatch.setattr(method, heuristic, forbidden)
     search = Search(to_problem(runway_mip.read("aicm-day")), Options(**options))
-    solve_mip(search)
+    solve_mip(search, MipParameters(blocks=False))
     assert search.plan is None
     assert "too large" in search.reason
 
@@ -117,7 +122,7 @@ def test_the_plain_model_runs_no_heuristic_even_when_it_is_too_large(options, mo
     ids=["one runway", "two dependent runways"],
 )
 def test_a_clash_of_two_flights_is_proven_without_waiting_for_pyomo(layout, monkeypatch):
-    monkeypatch.setattr(proof, "run_round", forbidden)
+    monkeypatch.setattr(rounds, "Round", forbidden)
     flights = [
         Flight(name, (12, 12), release=10, duration=2, deadline=13, runways=layout and [name])
         for name in "AB"
@@ -139,7 +144,7 @@ def test_an_error_in_a_callback_is_raised(step, monkeypatch):
 
     monkeypatch.setattr(search, step, fails_once_in_highs)
     with pytest.raises(ZeroDivisionError, match="in a callback"):
-        solve_model(search)
+        prove(search)
 
 
 @pytest.mark.parametrize("name", ["layouts", "rules"])

@@ -11,13 +11,13 @@ import runway_mip
 from runway_mip import Flight, Instance, Precedence, Rules
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._model.formulation import formulate
-from runway_mip._model.method import solve_model
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force
 from tests.draws import draws
+from tests.model.helpers import PLAIN, prove
 from tests.random_instances import random_instance, random_rules, with_wild_rates
 
 STARTS = ("cold", "fifo", "textbook")
@@ -36,7 +36,7 @@ def proven_cost(problem, start):
     search = Search(problem, Options(textbook=start == "textbook"))
     if start == "fifo":
         search.offer(fifo(problem))
-    solve_model(search)
+    prove(search)
     assert search.is_closed
     assert search.bound <= search.cost * (1 + 1e-9)
     return search.cost
@@ -83,7 +83,7 @@ def test_rates_far_apart_give_no_wrong_proof(seed):
     problem = to_problem(replace(instance, flights=[steep, *instance.flights[1:]]))
     searches = [Search(problem, Options(textbook=textbook)) for textbook in (False, True)]
     for search in searches:
-        solve_model(search)
+        prove(search)
     assert max(s.bound for s in searches) <= min(s.cost for s in searches) * (1 + 1e-7)
 
 
@@ -93,7 +93,7 @@ def test_rates_from_a_millionth_to_a_trillion_give_no_wrong_proof_from_a_poor_st
     search = Search(to_problem(instance), Options(heuristics=False))
     queue = fifo(search.problem)
     search.offer(queue._replace(start=queue.start + seed % 2))
-    solve_model(search)
+    prove(search)
     assert search.bound <= brute_force(instance) * (1 + 1e-7) + 1e-12
 
 
@@ -119,7 +119,7 @@ def test_no_price_is_higher_than_the_checker_s(shape, hair):
     )
     start = 2 + hair
     assert flight_costs(problem, np.array([0, start])).tolist() == [0, 0]
-    pieces = formulate(problem, math.inf, textbook=True).pieces[1].values()
+    pieces = formulate(problem, math.inf, PLAIN).pieces[1].values()
     depths = ((piece, piece.direction * (start - piece.cheapest)) for piece in pieces)
     assert min(p.least + p.rate * depth for p, depth in depths if 0 <= depth <= p.length) == 0
 

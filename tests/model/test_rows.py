@@ -10,18 +10,20 @@ import pytest
 from runway_mip import Flight, Instance, Layout, Runway
 from runway_mip._arrays.evaluation import flight_costs, is_feasible, plan_cost
 from runway_mip._arrays.problem import Plan
-from runway_mip._model import highs
 from runway_mip._model.build import build_model
+from runway_mip._model.compiled import Compiled
 from runway_mip._model.constraints import before_closure
 from runway_mip._model.cuts import CUTS, forced_extra_costs
 from runway_mip._model.formulation import formulate
 from runway_mip._model.pairs import listed
+from runway_mip._model.solvers import highs
+from runway_mip._model.solvers.programme import Request
 from runway_mip._model.warm_start import get_plan, set_plan
 from runway_mip._progress.options import Options
-from runway_mip._progress.search import Search
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.timing.fixed_order import time_order
 from tests.draws import draws
+from tests.model.helpers import AIDED, PLAIN
 from tests.random_instances import random_instance, random_rules
 
 
@@ -53,7 +55,7 @@ def test_every_plan_fits_the_model_built_around_it():
         problem = drawn(seed, runways=3 if seed % 6 == 2 else None)
         for plan in feasible_plans(problem, seed, 3):
             cost = plan_cost(problem, plan)
-            form = formulate(problem, cost, textbook=False)
+            form = formulate(problem, cost, AIDED)
             model = build_model(form)
             set_plan(model, form, plan)
             assert broken_rows(model) == [], seed
@@ -61,12 +63,13 @@ def test_every_plan_fits_the_model_built_around_it():
             assert is_feasible(problem, get_plan(model, form)), seed
             for name in cut_rows:
                 cut_rows[name] += len(model.component(name))
+    del cut_rows["stretch_cost"]
     assert min(cut_rows.values()) > draws(50)
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_two_starts_cost_less_than_the_pair_cut_says(seed):
-    form = formulate(drawn(seed), math.inf, textbook=True)
+    form = formulate(drawn(seed), math.inf, PLAIN)
     problem = form.problem
     grid = np.linspace(problem.release, np.maximum(problem.release, problem.latest), 200)
     above_lone = np.array([flight_costs(problem, start) for start in grid]) - form.lone_cost
@@ -81,7 +84,7 @@ def test_no_two_starts_cost_less_than_the_pair_cut_says(seed):
 def test_the_pair_cut_tells_early_rates_from_late():
     first = Flight("a", (14, 14), duration=4, early=[(0, 1)], late=[(0, 7)])
     second = Flight("b", (14, 14), duration=4, early=[(0, 5)], late=[(0, 3)])
-    form = formulate(to_problem(Instance([first, second])), math.inf, textbook=True)
+    form = formulate(to_problem(Instance([first, second])), math.inf, PLAIN)
     assert forced_extra_costs(form, form.pairs.meetings[0]).tolist() == [[0, 4 * 1], [4 * 5, 0]]
 
 
@@ -91,7 +94,7 @@ def test_hard_windows_sort_pairs_into_w_v_and_u():
         Flight(name, (release, release), release=release, deadline=deadline, duration=2)
         for name, (release, deadline) in limits.items()
     ]
-    pairs = formulate(to_problem(Instance(flights)), math.inf, textbook=True).pairs
+    pairs = formulate(to_problem(Instance(flights)), math.inf, PLAIN).pairs
     assert listed(pairs.settled) == [(0, 1), (0, 2)]
     assert listed(pairs.meetings[0].may_lead) == [(1, 2), (2, 1)]
     assert -pairs.lag[1, 2] == 7 - 2
@@ -102,7 +105,7 @@ def test_only_runways_that_are_alike_are_numbered_by_first_use():
     flights = [Flight(str(i), (2 + i, 2 + i), duration=2) for i in range(3)]
     problem = to_problem(Instance(flights, layout=Layout(runways)))
     plan = Plan(np.array([2, 0, 1]), np.array([0.0, 1.0, 2.0]))
-    form = formulate(problem, math.inf, textbook=False)
+    form = formulate(problem, math.inf, AIDED)
     model = build_model(form)
     set_plan(model, form, plan)
     assert {runway for _, runway in model.runway_numbering} == {"r3"}
@@ -118,7 +121,7 @@ def test_highs_accepts_the_warm_start(runways, monkeypatch):
     for seed in range(25):
         problem = drawn(seed, runways)
         for plan in feasible_plans(problem, seed, 1):
-            form = formulate(problem, plan_cost(problem, plan), textbook=False)
+            form = formulate(problem, plan_cost(problem, plan), AIDED)
             if form.pairs.meetings[0].may_lead.any():
                 given, reported = first_solution(problem, form, plan)
                 assert reported == pytest.approx(given, abs=1e-6), seed
@@ -129,7 +132,10 @@ def test_highs_accepts_the_warm_start(runways, monkeypatch):
 def first_solution(problem, form, plan):
     model = build_model(form)
     set_plan(model, form, plan)
-    given, reported = model.total_cost(), []
-    solver = highs.Solver(model, form, Search(problem, Options()), 1e-6)
-    solver.solve(lambda: reported.append(model.total_cost()), lambda bound: False)
-    return given, reported[0]
+    given, reported, compiled = model.total_cost(), [], Compiled(model, form)
+    request = Request(
+        parameters=AIDED, options=Options(), start=compiled.values(), on_solution=reported.append
+    )
+    highs.solve(compiled.programme, request)
+    compiled.load(reported[0])
+    return given, model.total_cost()

@@ -4,6 +4,8 @@ import numpy as np
 
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.engines.engine import Engine
+from runway_mip._model.parameters import MipParameters
+from runway_mip._model.proof import Proof
 
 
 class MipEngine(Engine):
@@ -23,8 +25,6 @@ class MipEngine(Engine):
 
     def take_turn(self, work: float) -> None:
         """Solve the model with at most so much work."""
-        from runway_mip._model.method import solve_model
-
         search, plan = self.search, self.search.plan
         narrowed, version, cutoff = self.block.narrowed, self.block.version, self.block.cutoff
         # The best plan gives HiGHS its cost to beat, so the limits are widened to hold it.
@@ -38,7 +38,7 @@ class MipEngine(Engine):
         trial = search.child(limited, work, threads=1)
         if plan is not None:
             trial.offer(plan)
-        solve_model(trial)
+        Proof(trial, MipParameters()).take_turn()
         if trial.plan is not None:
             search.offer(trial.plan)
         self.block.prove(trial.bound or 0.0, cutoff)

@@ -54,6 +54,7 @@ def result_to_json(result: Result, instance: Instance | None, **extras: object) 
         "engines": dict(result.engines),
         "reason": result.reason,
         "conflict": list(result.conflict),
+        **({} if result.statistics is None else {"statistics": dict(result.statistics)}),
         **_replanning_figures(result),
         **extras,
         "schedule": None if result.schedule is None else schedule_rows(result.schedule, instance),

@@ -1,0 +1,1 @@
+"""The model that users take and change: building it, and reading what they did."""

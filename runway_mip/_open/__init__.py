@@ -1,0 +1,1 @@
+"""`build_model` and `solve_model`. See docs/open-model.md."""
