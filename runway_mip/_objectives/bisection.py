@@ -47,7 +47,9 @@ class _Bisection:
         self._lateness, self._free = search.lateness, without_costs(search.problem)
         # No value is lower. It is reported only for a method that proves bounds itself.
         self._floor, self._proves = self._lateness.least, False
-        self._work = _FIRST_WORK + _FIRST_WORK_PER_FLIGHT * search.problem.size
+        # The work of all threads is counted, but it takes one engine to decide a trial.
+        each = _FIRST_WORK + _FIRST_WORK_PER_FLIGHT * search.problem.size
+        self._work = each * min(2, search.options.threads)
         # How far below the best value a trial may hope to be decided.
         self._stride = math.inf
         # Where the next trial starts: the best plan with no idle time.

@@ -50,7 +50,10 @@ class DpEngine(Engine):
         problem, classes = block.problem, block.classes
         self.name = "limits"
         # With nothing to pay there is no gap to narrow, and a complete pass is what ends a proof.
-        self._gain = self.expected_gain = 1.0 if highest_rate(problem) == 0 else self.expected_gain
+        is_free = highest_rate(problem) == 0
+        self._gain = self.expected_gain = 1.0 if is_free else self.expected_gain
+        # No bound will tighten and spare such a pass, so it is best reached in few steps.
+        self._widening = _WIDENING**2 if is_free else _WIDENING
         self._lags = find_lags(problem, classes)
         self._width, self._work = 0, 0.0
         # The version of the block on which each programme had no more to give.
@@ -76,7 +79,10 @@ class DpEngine(Engine):
             self._width = FIRST_WIDTH
             return
         if self._work:
-            self._width = max(1, int(self._width * min(_WIDENING * work / self._work, _WIDENING)))
+            growth = min(_WIDENING * work / self._work, _WIDENING)
+            if work > 2 * self._work:
+                growth = self._widening
+            self._width = max(1, int(self._width * growth))
         # A pass that cannot afford even the first width is far from ending the proof.
         self.expected_gain = self._gain * min(1.0, self._width / FIRST_WIDTH)
         self._width = int(min(self._width, self._widest))
