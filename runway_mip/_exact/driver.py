@@ -3,6 +3,7 @@
 from functools import partial
 
 from runway_mip._decomposition.blocks import Blocks
+from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._exact.portfolio.scheduler import Scheduler
 from runway_mip._progress.search import Search
@@ -14,6 +15,8 @@ from runway_mip_heuristics.local_search.tabu import tabu_search
 _SEED_WORK_PER_FLIGHT, _MOST_SEED_WORK = 1e-4, 3.0
 # A longer day gets more for each flight: its queues are long, and a poor plan hides where they end.
 _LONG_DAY = 400
+# With nothing to pay, any plan shows that, and its faults are better mended in their own blocks.
+_MOST_REPAIR_WORK = 0.05
 
 
 def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters()) -> None:
@@ -22,7 +25,9 @@ def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters(
     problem, guide = search.problem, search.plan or search.attempt
     if search.options.heuristics and "heuristics" not in parameters.without:
         each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
-        control = search.control(min(each * problem.size, _MOST_SEED_WORK))
+        is_shown = guide is not None and highest_rate(problem) == 0
+        most = _MOST_REPAIR_WORK if is_shown else _MOST_SEED_WORK
+        control = search.control(min(each * problem.size, most))
         guide = tabu_search(problem, control, guide)
     guide = guide or fifo(problem)
     search.offer(guide)

@@ -17,7 +17,7 @@ from runway_mip._objectives.trial import Method, try_limit
 from runway_mip._problem.tolerances import CLOSED_GAP, OPTIMAL_GAP
 from runway_mip_heuristics.timing.fixed_order import time_order
 
-_FIRST_WORK, _FIRST_WORK_PER_FLIGHT = 0.2, 2e-3
+_FIRST_WORK, _FIRST_WORK_PER_FLIGHT, _MOST_FIRST_WORK = 0.2, 2e-3, 1.0
 _GROWTH = 3
 # The bound and the cost matter only to a run that ends with no proof, so they get less work.
 _SIDE_SHARE = 0.25
@@ -48,7 +48,7 @@ class _Bisection:
         # No value is lower. It is reported only for a method that proves bounds itself.
         self._floor, self._proves = self._lateness.least, False
         # The work of all threads is counted, but it takes one engine to decide a trial.
-        each = _FIRST_WORK + _FIRST_WORK_PER_FLIGHT * search.problem.size
+        each = min(_FIRST_WORK + _FIRST_WORK_PER_FLIGHT * search.problem.size, _MOST_FIRST_WORK)
         self._work = each * min(2, search.options.threads)
         # How far below the best value a trial may hope to be decided.
         self._stride = math.inf

@@ -35,10 +35,7 @@ def try_limit(
     whole: LatenessSearch, method: Method, limit: float, work: float, guide: Plan | None
 ) -> Trial:
     """Run the method under no limit or one below the whole's best, from the guide."""
-    # The best plan would pass for one that keeps a limit within TOLERANCE of it, so time is counted
-    # in a unit short enough to tell them apart. A power of two changes no digit.
-    margin = whole.cost - limit if limit < math.inf else math.inf
-    unit = 2.0 ** math.floor(math.log2(min(1.0, _TOLERANCE_SHARE * margin / TOLERANCE)))
+    unit = 1.0 if limit == math.inf else _unit(whole, whole.cost - limit)
     frame, problem = Frame(unit=unit), _forgiving(whole.problem, (1 - unit) * TOLERANCE)
     problem = with_deadlines(problem, whole.lateness.due + limit)
     problem = frame.problem_in(without_costs(problem))._replace(rounding=problem.rounding)
@@ -60,6 +57,17 @@ def with_overrun_as_delay(problem: Problem) -> Problem:
     late = np.zeros((problem.size, 1, 3))
     late[:, :, RATE] = 1.0
     return problem._replace(closes=np.maximum(problem.opens, problem.latest), late=late)
+
+
+def _unit(whole: LatenessSearch, margin: float) -> float:
+    """Return a unit of time in which the best plan cannot pass for one so much better.
+
+    A bound may forgive TOLERANCE for each flight of a queue, so as far as doubles allow all those
+    together stay within the margin. A power of two changes no digit.
+    """
+    most = _TOLERANCE_SHARE * margin
+    tolerance = max(most / whole.problem.size, min(most, 4 * whole.lateness.noise))
+    return 2.0 ** math.floor(math.log2(min(1.0, tolerance / TOLERANCE)))
 
 
 def _forgiving(problem: Problem, slack: float) -> Problem:

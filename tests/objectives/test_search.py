@@ -157,3 +157,11 @@ def test_no_flights_take_no_time(objective):
 def test_a_real_makespan_takes_little_work(name, value, work):
     instance = replace(read(shared_file(f"{name}.json")), objective="makespan")
     assert_proven(value_only(instance, work_limit=work), value)
+
+
+def test_counting_proves_the_makespan_of_a_long_queue_on_no_tick():
+    # The runway is idle once, and from the second flight on never again.
+    flights = [Flight(str(n), (0, 0), release=n * math.e, duration=math.pi) for n in range(1, 2000)]
+    flights.append(Flight("first", (0, 0), duration=math.e - 0.1))
+    result = value_only(Instance(flights, objective="makespan"), work_limit=1)
+    assert_proven(result, math.e + 1999 * math.pi)
