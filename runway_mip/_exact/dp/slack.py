@@ -16,14 +16,14 @@ def slack_ranks(classes: SpacingClasses, layer: Layer, labels: Ints) -> Floats:
 
     Which flights had better wait shows only later, so a pass keeps as many states as it can.
     """
-    state, lost = layer.links[labels, STATE], time_lost(classes, layer, labels)
+    state, lost = layer.links[labels, STATE], _time_lost(classes, layer, labels)
     order = np.lexsort((lost, state))
     ranks = (lost - lost.min()) / (1.0 + np.ptp(lost))
     ranks[order] += np.arange(len(order)) - np.searchsorted(state[order], state[order])
     return np.asarray(ranks)
 
 
-def time_lost(classes: SpacingClasses, layer: Layer, labels: Ints) -> Floats:
+def _time_lost(classes: SpacingClasses, layer: Layer, labels: Ints) -> Floats:
     """Return when the runways are ready, in sum, less how long the flights served hold them."""
     bits = np.ascontiguousarray(layer.states[: layer.sizes[0], BITS:]).view(np.uint8)
     served = np.unpackbits(bits, axis=1, count=len(classes.hold), bitorder="little")
