@@ -13,7 +13,6 @@ from runway_mip._arrays.problem import Bools, Floats, Ints, Plan, restrict
 from runway_mip._decomposition.frame import Frame, find_frame
 from runway_mip._decomposition.splitting import (
     block_order,
-    finer_cuts,
     first_cuts,
     fit_together,
     uncrossed_edges,
@@ -63,22 +62,14 @@ class Blocks:
     calls `assemble`, which may merge blocks into new ones.
     """
 
-    def __init__(
-        self, search: Search, guide: Plan, *, splits: bool = True, longest: int | None = None
-    ) -> None:
-        """Cut the problem where the guide, a good plan that may break rules, suggests.
-
-        With `longest`, no first block has more flights, and blocks merge only two at a time and
-        once both are over. That suits a solver that leans on the bounds of the parts.
-        """
-        self._search, self._is_gradual = search, longest is not None
+    def __init__(self, search: Search, guide: Plan, *, splits: bool = True) -> None:
+        """Cut the problem where the guide, a good plan that may break rules, suggests."""
+        self._search = search
         self._order = block_order(search.problem)
         self._problem = problem = restrict(search.problem, self._order)
         # Each block's own best plan, side by side.
         self._plan = Plan(guide.runway[self._order], guide.start[self._order])
         edges = first_cuts(problem, self._plan) if splits else np.array([0, problem.size])
-        if longest is not None:
-            edges = finer_cuts(problem, edges, longest)
         self._lone = lone_costs(problem)
         bounds = np.add.reduceat(self._lone, edges[:-1])
         self._blocks = [
@@ -157,17 +148,6 @@ class Blocks:
         whole = Plan(self._plan.runway[back], self._plan.start[back])
         if not self._search.offer(whole) and len(clashes) and self.open_blocks():
             self._search.offer_retimed(whole)
-        clashes = self._in_pairs(clashes) if self._is_gradual else self._ripe(clashes, edges)
-        if not len(clashes) or self._search.should_stop():
-            return []
-        old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()
-        self._blocks = [
-            _merged(self._blocks[first:end], self._lone) for first, end in pairwise(kept)
-        ]
-        return [block for block in self._blocks if block not in old]
-
-    def _ripe(self, clashes: Ints, edges: Ints) -> Ints:
-        """Return the clashes that are worth a merge now."""
         # Plans that may yet change are merged only if their clashes cost more than their gaps.
         apart = float(flight_costs(self._problem, self._plan.start).sum())
         is_dear = self._search.cost - apart > (apart - (self._search.bound or 0.0)) / 2
@@ -175,20 +155,14 @@ class Blocks:
         has_settled = np.array([is_dear or b.has_settled or b.is_over for b in self._blocks])
         # Or if one is so long that the other adds little to it, and is best taken in early.
         shorter, longer = np.sort(np.diff(edges)[clashes], axis=1).T
-        return clashes[has_settled[clashes].all(axis=1) | _is_lopsided(longer, shorter)]
-
-    def _in_pairs(self, clashes: Ints) -> Ints:
-        """Return clashes among blocks that are over, the shortest first, with no block in two."""
-        blocks, chosen = self._blocks, []
-        is_free = np.array([block.is_over for block in blocks])
-        spans = np.sort(clashes, axis=1).tolist()
-        for one, other in sorted(
-            spans, key=lambda span: blocks[span[1]].end - blocks[span[0]].first
-        ):
-            if is_free[one : other + 1].all():
-                is_free[one : other + 1] = False
-                chosen.append((one, other))
-        return np.array(chosen, dtype=np.int64).reshape(-1, 2)
+        clashes = clashes[has_settled[clashes].all(axis=1) | _is_lopsided(longer, shorter)]
+        if not len(clashes) or self._search.should_stop():
+            return []
+        old, kept = set(self._blocks), uncrossed_edges(len(self._blocks), *clashes.T).tolist()
+        self._blocks = [
+            _merged(self._blocks[first:end], self._lone) for first, end in pairwise(kept)
+        ]
+        return [block for block in self._blocks if block not in old]
 
     def _charge_a_pass(self) -> None:
         work = 100 * rates.CALL + 100 * rates.ENTRY * self._problem.size

@@ -6,7 +6,7 @@ wherever the cuts are. If their schedules fit together, that bound is met.
 
 from collections import defaultdict
 from collections.abc import Container
-from itertools import islice, pairwise, permutations
+from itertools import islice, permutations
 
 import numpy as np
 
@@ -61,20 +61,6 @@ def first_cuts(problem: Problem, plan: Plan) -> Ints:
     one = np.concatenate([leader[is_tight], pushed, before[is_binding]])
     other = np.concatenate([follower[is_tight], landed_by, problem.arc_after[is_binding]])
     return uncrossed_edges(problem.size, one, other)
-
-
-def finer_cuts(problem: Problem, edges: Ints, longest: int) -> Ints:
-    """Add edges until no block is longer, each near the middle and at a lull in the traffic."""
-    lull = np.diff(np.maximum.accumulate(ideal_starts(problem)), prepend=-np.inf)
-    found, left = edges.tolist(), list(pairwise(edges.tolist()))
-    while left:
-        first, end = left.pop()
-        if end - first > longest:
-            margin = max(1, (end - first) // 3)
-            edge = first + margin + int(lull[first + margin : end - margin + 1].argmax())
-            found.append(edge)
-            left += [(first, edge), (edge, end)]
-    return np.sort(found)
 
 
 def uncrossed_edges(size: int, one: Ints, other: Ints) -> Ints:

@@ -6,6 +6,7 @@ import pyomo.core as pyo
 
 from runway_mip._model.constraints import RULES, added
 from runway_mip._model.cuts import CUTS
+from runway_mip._model.flow import FLOW
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.objective import COSTS, add_objective
 from runway_mip._model.variables import Model, add_variables
@@ -21,7 +22,7 @@ def build_model(form: Formulation, should_stop: Callable[[int], bool] = lambda _
     model = pyo.ConcreteModel("runway_mip")
     add_variables(model, form)
     add_objective(model, form)
-    for family in (*RULES, *COSTS, *(CUTS if form.has_cuts else ()), added):
+    for family in (*RULES, *COSTS, *(CUTS if form.has_cuts else ()), *FLOW, added):
         rows = pyo.Constraint(pyo.Any)
         model.add_component(family.__name__, rows)
         for index, row in family(model, form):

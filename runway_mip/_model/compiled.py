@@ -48,7 +48,7 @@ class Compiled:
 
     def values(self) -> Floats:
         """Return the variables' values as a solution of the programme."""
-        values: Floats = np.array([column.value for column in self._columns]) - self._origin
+        values: Floats = np.array([column.value or 0.0 for column in self._columns]) - self._origin
         return values
 
     def load(self, values: Floats) -> None:

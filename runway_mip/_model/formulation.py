@@ -19,6 +19,7 @@ from runway_mip._model.extension.presolve import (
 )
 from runway_mip._model.extension.rows import Extension, Mentions
 from runway_mip._model.forgiveness import forgiving
+from runway_mip._model.grid import Grid
 from runway_mip._model.pairs import Pairs, find_pairs
 from runway_mip._model.parameters import MipParameters
 from runway_mip._problem.errors import InputError
@@ -91,6 +92,8 @@ class Formulation:
         Whether to add the cuts, and the bounds on runs of flights that some of them state.
     mentions, extension
         What a user's rows read, and the rows themselves if they are known.
+    grid
+        That of the flow cuts, if the model has them.
     """
 
     problem: Problem
@@ -108,6 +111,7 @@ class Formulation:
     stretches: list[Stretch]
     mentions: Mentions
     extension: Extension | None
+    grid: Grid | None = None
 
     @property
     def flights(self) -> range:

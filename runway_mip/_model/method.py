@@ -1,4 +1,4 @@
-"""The method `mip`: blocks from short to long, and only the MIP solver to prove them."""
+"""The method `mip`: block by block, and only the MIP solver to prove them."""
 
 import math
 
@@ -12,9 +12,7 @@ from runway_mip._reductions.windows import ideal_starts
 from runway_mip_heuristics.local_search.annealing import anneal
 from runway_mip_heuristics.local_search.tabu import tabu_search
 
-# A solver proves so many flights at once, and their optima are cuts in the longer blocks.
-LONGEST_FIRST_BLOCK = 12
-FIRST_TURN, GROWTH = 1.0, 3
+FIRST_TURN, GROWTH = 0.25, 2
 _TABU_WORK_PER_FLIGHT, _MOST_TABU_WORK = 2e-3, 3.0
 # Of the work since they last ran, whenever the turns have grown.
 _HEURISTICS_SHARE = 0.25
@@ -42,8 +40,7 @@ class _Mip:
         if search.statistics is not None and self._has_heuristics and search.plan is not None:
             search.statistics.warm_start_cost = search.cost
         guide = guide or Plan(problem.allowed.argmax(axis=1), ideal_starts(problem))
-        longest = LONGEST_FIRST_BLOCK if parameters.blocks else None
-        self._blocks = Blocks(search, guide, splits=parameters.blocks, longest=longest)
+        self._blocks = Blocks(search, guide, splits=parameters.blocks)
         self._proofs: dict[Block, Proof] = {}
         self._turns: dict[Block, float] = {}
 
@@ -53,10 +50,11 @@ class _Mip:
         while not search.should_stop():
             turns = {block: self._turns.get(block, FIRST_TURN) for block in blocks.open_blocks()}
             work = min(turns.values(), default=0.0)
-            if work > longest_turn:
+            if work > longest_turn > GROWTH * FIRST_TURN:
                 self._improve(_HEURISTICS_SHARE * (search.budget.spent - improved_at))
-                longest_turn, improved_at = work, search.budget.spent
-            for block in turns:
+                improved_at = search.budget.spent
+            longest_turn = max(longest_turn, work)
+            for block in sorted(turns, key=self._gap, reverse=True):
                 if turns[block] == work and not search.should_stop():
                     self._take_turn(block, work)
             if not blocks.assemble() and not blocks.open_blocks():
@@ -68,6 +66,9 @@ class _Mip:
         if not search.should_stop():
             self._give_up([proof.obstacle for proof, _ in final if proof and proof.obstacle])
 
+    def _gap(self, block: Block) -> float:
+        return self._proofs[block].search.cost - block.bound if block in self._proofs else math.inf
+
     def _take_turn(self, block: Block, work: float) -> None:
         if block not in self._proofs:
             # With no aid at all, even the first schedule is the solver's.
@@ -77,11 +78,9 @@ class _Mip:
                 tabu_start(search)
             self._proofs[block] = Proof(search, self._parameters, block.stretches)
         proof = self._proofs[block]
-        # A block that is all there is has no other to wait for.
-        is_all = proof.search.problem.size == self._search.problem.size
-        if is_all:
+        if proof.search.problem.size == self._search.problem.size:
             proof.search.on_change = lambda _: self._blocks.show(block, proof.search)
-        proof.take_turn(math.inf if is_all and work > FIRST_TURN else work)
+        proof.take_turn(work)
         self._turns[block] = GROWTH * work
         self._blocks.record(block, proof.search, "model")
         block.is_over |= proof.obstacle is not None

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from runway_mip._arrays.problem import Bools
 from runway_mip._decomposition.stretches import Stretch
 from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._model.formulation import MOST_FLIGHTS, Formulation, formulate
+from runway_mip._model.grid import find_grid
 from runway_mip._model.parameters import MipParameters
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 from runway_mip._progress.search import Search
@@ -49,11 +51,13 @@ class Proof:
         self.stretches = list(stretches)
         self.obstacle: str | None = None
         self.size: Size | None = None
+        self._turns = 0
         self._tolerances = list(TOLERANCES)
 
     def take_turn(self, work: float = math.inf) -> None:
         """Solve the model in as many rounds as it takes, with at most so much work."""
         search, budget, self.obstacle = self.search, self.search.budget.share(work), None
+        self._turns += 1
         while not (search.is_closed or self.obstacle or budget.is_spent()):
             if not self._tolerances:
                 solver = self._parameters.solver
@@ -85,7 +89,7 @@ class Proof:
     def _formulate(self) -> Formulation:
         search = self.search
         search.budget.charge(1000 * rates.CALL + 30 * rates.ENTRY * search.problem.size**2)
-        return formulate(
+        form = formulate(
             search.problem,
             search.cost,
             self._parameters,
@@ -93,6 +97,9 @@ class Proof:
             extension=search.extension if isinstance(search, ExtendedSearch) else None,
             order=self._order,
         )
+        # The flow cuts lift the bound by much and slow each node by more, so they take turns.
+        has_flow = self._parameters.cuts and self._turns % 2 == 0
+        return replace(form, grid=find_grid(form.problem)) if has_flow else form
 
 
 def add_statistics(search: Search, proofs: Iterable[tuple[Proof | None, float]]) -> None:

@@ -67,7 +67,7 @@ class Round:
 
         def should_stop(rows: int) -> bool:
             budget.charge(rates.MODEL_ROW * rows)
-            return budget.is_spent()
+            return search.budget.is_spent()
 
         if (model := build_model(form, should_stop)) is None:
             return
@@ -76,7 +76,7 @@ class Round:
             values = search.values if isinstance(search, ExtendedSearch) else None
             set_plan(model, form, search.plan, values)
         compiled = Compiled(model, form)
-        self._measure(compiled, time.monotonic() - began, budget)
+        lp_bound = self._measure(compiled, time.monotonic() - began, budget)
         is_trusted = compiled.largest_coefficient <= LARGEST_TRUSTED_COEFFICIENT
 
         def on_solution(values: Floats) -> None:
@@ -91,11 +91,15 @@ class Round:
                 search.prove(min(bound, search.cost - short))
             return search.is_closed or budget.is_spent() or self.is_outdated
 
+        # The relaxation is HiGHS's, whose word is no part of another solver's result.
+        if on_bound(lp_bound if self._parameters.solver == "highs" else -math.inf):
+            return
         request = Request(
             parameters=self._parameters,
             options=search.options,
             budget=budget,
             tolerance=tolerance,
+            row_work=rates.FLOW_ROW if form.grid else rates.MIP_ROW,
             start=compiled.values() if has_start else None,
             on_solution=on_solution,
             on_bound=on_bound,
@@ -109,15 +113,19 @@ class Round:
         elif outcome.bound * form.unit < search.cost:
             on_bound(outcome.bound)
 
-    def _measure(self, compiled: Compiled, seconds: float, budget: Budget) -> None:
+    def _measure(self, compiled: Compiled, seconds: float, budget: Budget) -> float:
+        """Note the model's size if statistics are kept, and return its relaxation's bound."""
         if (statistics := self._search.statistics) is None:
-            return
+            return -math.inf
         statistics.build_seconds += seconds
         programme = compiled.programme
         is_binary = programme.is_integer & (programme.lower >= 0) & (programme.upper <= 1)
-        relaxed = solve_relaxation(programme, budget)
+        before, relaxed = budget.spent, solve_relaxation(programme, budget)
+        # The solver would begin with the same steps, and tell of none.
+        budget.charge(budget.spent - before)
         lp_bound = None if relaxed is None else relaxed[0] * self._form.unit
         self.size = Size(len(programme.row_lower), len(is_binary), int(is_binary.sum()), lp_bound)
+        return -math.inf if relaxed is None else relaxed[0]
 
     def _closes(self, outcome: Outcome) -> bool:
         """Return whether the outcome proves the plan optimal or, with none, that none exists.

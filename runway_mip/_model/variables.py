@@ -8,6 +8,7 @@ import pyomo.core as pyo
 
 from runway_mip._model.extension.rows import COST, LEADS, OWN, START, USES
 from runway_mip._model.formulation import Formulation
+from runway_mip._model.grid import Grid
 from runway_mip._model.pairs import Meeting, listed
 
 # Pyomo has no type annotations. Rows need only each family of variables as a mapping.
@@ -54,6 +55,38 @@ def families(form: Formulation) -> dict[str, Family]:
         # Flight i starts in the band, and so far from the band's cheap end.
         "in_band": Family(bands, pyo.Binary),
         "depth": Family(bands, pyo.NonNegativeReals),
+        **(_flow_families(form.grid) if form.grid else {}),
+    }
+
+
+def class_name(kind: int) -> str:
+    """Return what a class of the grid is called in an index."""
+    return f"class{kind + 1}"
+
+
+def point_name(point: int) -> str:
+    """Return what a point of the grid is called in an index, from `at0` for the one before all."""
+    return f"at{point + 1}"
+
+
+def _flow_families(grid: Grid) -> dict[str, Family]:
+    kinds = [class_name(kind) for kind in range(len(grid.steps))]
+    lands = [(i, point_name(point)) for i in range(len(grid.kind)) for point in grid.points(i)]
+    arrivals = dict.fromkeys((kinds[grid.kind[i]], point) for i, point in lands)
+    return {
+        # The share of flight i's roundings that end on the point.
+        "lands": Family(lands, pyo.NonNegativeReals),
+        # How often, on average, the second class starts at the point right behind the first.
+        "follows": Family([(k, *end) for end in arrivals for k in kinds], pyo.NonNegativeReals),
+        "unused": Family(
+            [(i, point_name(point)) for i in range(len(grid.kind)) for point in grid.marks(i)],
+            pyo.NonNegativeReals,
+        ),
+        # How many runways, on average, wait past the point behind the class.
+        "idles": Family(
+            [(k, point_name(point)) for k in kinds for point in range(-1, grid.size)],
+            pyo.NonNegativeReals,
+        ),
     }
 
 

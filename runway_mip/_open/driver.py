@@ -91,7 +91,11 @@ class Driver:
                 tabu_start(relaxed)
             return False
         has_rows = len(search.extension.limit) or search.extension.columns.objective.any()
-        work *= 1 + _RELAXED_WORK_PER_FLIGHT * relaxed.problem.size if has_rows else math.inf
+        work *= (
+            (1 + _RELAXED_WORK_PER_FLIGHT * relaxed.problem.size) / FIRST_TURN
+            if has_rows
+            else math.inf
+        )
         relaxed.budget = search.budget.share(work)
         self._method(relaxed)
         search.engines = relaxed.engines
@@ -132,7 +136,7 @@ class Driver:
             self._assemble(ties=False)
             if statistics.warm_start_cost is None and self._search.plan is not None:
                 statistics.warm_start_cost = self._search.cost
-        if work == FIRST_TURN * GROWTH and parameters.blocks and parameters.cuts:
+        if work == FIRST_TURN * GROWTH**2 and parameters.blocks and parameters.cuts:
             group.bound_stretches(self._method)
         group.proof.take_turn(work)
 

@@ -17,7 +17,6 @@ from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.problem import Floats
 from runway_mip._model.solvers.programme import GAP, UNBOUNDED, Outcome, Programme, Request
 from runway_mip._problem.errors import InputError, shown
-from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 from runway_mip._work.threads import run_aside
 
@@ -61,7 +60,7 @@ def solve(programme: Programme, request: Request) -> Outcome:
             event.interrupt(True)
             return
         new, nodes[0] = event.data_out.mip_node_count - nodes[0], event.data_out.mip_node_count
-        request.budget.charge(rates.MIP_ROW * rows * (1 + max(0, new)))
+        request.budget.charge(request.row_work * rows * (1 + max(0, new)))
         event.interrupt(request.on_bound(event.data_out.mip_dual_bound))
 
     errors: list[BaseException] = []

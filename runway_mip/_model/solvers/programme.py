@@ -9,6 +9,7 @@ from runway_mip._arrays.problem import Bools, Floats
 from runway_mip._model.parameters import MipParameters
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 from runway_mip._progress.options import Options
+from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 
 # What solvers are asked for, so that a finished solve closes its search.
@@ -36,6 +37,8 @@ class Request:
     ----------
     tolerance
         For integrality, and for rows.
+    row_work
+        What to charge for each row, at each step that the solver tells of.
     start
         A solution, if one is known.
     on_solution
@@ -48,6 +51,7 @@ class Request:
     options: Options
     budget: Budget = field(default_factory=Budget)
     tolerance: float = TOLERANCE
+    row_work: float = rates.MIP_ROW
     start: Floats | None = None
     on_solution: Callable[[Floats], None] = lambda values: None
     on_bound: Callable[[float], bool] = lambda bound: False
