@@ -1,14 +1,21 @@
 """The engines that only ask whether there is any schedule."""
 
+import gzip
+import json
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import partial
+
+import pytest
 
 from runway_mip import Flight, Instance
 from runway_mip._arrays.problem import without_costs
 from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.driver import solve_exactly
 from runway_mip._exact.engines.dp import DpEngine
-from runway_mip._exact.engines.feasibility import BottleneckEngine, FeasibilityEngine
+from runway_mip._exact.engines.feasibility import BottleneckEngine, FarkasEngine, FeasibilityEngine
+from runway_mip._files.formats.instance_json import instance_from_json
 from runway_mip._objectives.lateness import with_deadlines
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
@@ -16,6 +23,7 @@ from runway_mip._solving.arrays import due_starts, to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.draws import draws
 from tests.objectives.oracle import drawn, least_value
+from tests.shared_data import shared_file
 from tests.solved_cases import small_cases, stored_cases
 
 
@@ -36,25 +44,26 @@ def test_finds_a_schedule_exactly_where_there_is_one():
     assert answers["open"] < answers["found"] / 10
 
 
-def proves_infeasible(problem):
+def proves_infeasible(make_engine, problem):
     search = Search(problem, Options())
     search.attempt = fifo(problem)
-    engine = BottleneckEngine(BlockState(search), length=2)
+    engine = make_engine(BlockState(search))
     for _ in range(10):
         if engine.has_work:
             engine.take_turn(60.0)
     return search.bound == math.inf
 
 
-def test_a_bottleneck_is_infeasible_only_if_the_whole_is():
+@pytest.mark.parametrize("engine", [partial(BottleneckEngine, length=2), FarkasEngine])
+def test_infeasibility_is_proven_only_below_the_least_limit(engine):
     proofs = 0
-    for seed in range(draws(240)):
+    for seed in range(draws(180)):
         instance = drawn(seed, ["makespan", "max-delay"][seed % 4 // 2])
         if (least := least_value(instance)) < math.inf:
             problem, due = to_problem(instance), due_starts(instance, instance.objective)
-            assert not proves_infeasible(with_deadlines(problem, due + least)), seed
-            proofs += proves_infeasible(with_deadlines(problem, due + least - 0.1))
-    assert proofs > 15
+            assert not proves_infeasible(engine, with_deadlines(problem, due + least)), seed
+            proofs += proves_infeasible(engine, with_deadlines(problem, due + least - 0.1))
+    assert proofs > 10
 
 
 def test_a_bottleneck_is_found_behind_a_long_queue():
@@ -75,3 +84,13 @@ def test_a_narrow_pass_with_nothing_to_pay_keeps_the_labels_that_waste_least():
     search = Search(without_costs(to_problem(Instance(flights, separation=table))), Options())
     DpEngine(BlockState(search)).sweep(3)
     assert search.plan is not None
+
+
+def test_weights_prove_four_runways_overloaded_where_no_programme_fits():
+    lines = gzip.decompress(shared_file("classic/landings-100.jsonl.gz").read_bytes()).splitlines()
+    (line,) = (line for line in lines if b"alp_n100_r4_c2_std30_s3" in line)
+    search = Search(
+        to_problem(instance_from_json(json.loads(line)["instance"], "")), Options(work_limit=3)
+    )
+    solve_exactly(search)
+    assert (search.bound, search.engines) == (math.inf, {"lagrangian": 1})

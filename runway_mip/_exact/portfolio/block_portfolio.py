@@ -8,7 +8,7 @@ from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.engines.branch_and_bound import BranchAndBound
 from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.engine import Engine
-from runway_mip._exact.engines.feasibility import BottleneckEngine, FeasibilityEngine
+from runway_mip._exact.engines.feasibility import BottleneckEngine, FarkasEngine, FeasibilityEngine
 from runway_mip._exact.engines.heuristics import HeuristicEngine
 from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
 from runway_mip._exact.engines.mip import MipEngine
@@ -83,6 +83,7 @@ class BlockPortfolio:
                 ("heuristics", HeuristicEngine(block, number))
                 for number in range(max(1, search.options.threads - 1))
             ),
+            ("lagrangian", FarkasEngine(block)),
             ("branching", BranchAndBound(block)),
             ("slices", SliceEngine(block, solve)),
             ("model", MipEngine(block)),
