@@ -14,7 +14,7 @@ from runway_mip._decomposition.stretches import Stretch, least_of_others
 from runway_mip._model.extension.presolve import (
     implied_bounds,
     least_objective,
-    propagate,
+    limited,
     tightened,
 )
 from runway_mip._model.extension.rows import Extension, Mentions
@@ -225,7 +225,7 @@ def _cheaper_than(
         counted = extension.counted
         rest = least_objective(implied_bounds(narrowed, extension))
         spare -= rest + extension.constant
-        narrowed = propagate(narrowed, extension, cost_limit)
+        narrowed = limited(narrowed, implied_bounds(narrowed, extension, cost_limit))
     lone = lone_costs(problem) * counted
     # The bound of a stretch may be a closed gap too high.
     slack = (OPTIMAL_GAP if stretches or extension else SAME_COST) * max(abs(cost_limit), spare)

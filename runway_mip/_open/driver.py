@@ -6,283 +6,245 @@ drops only the spacing between groups. Blocks whose plans clash are tied too, un
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Plan, restrict
+from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Plan, Problem, restrict
 from runway_mip._decomposition.splitting import block_order, fit_together
-from runway_mip._model.extension.presolve import implied_bounds, propagate
-from runway_mip._model.extension.rows import LEADS, NO_FLIGHT, USES
+from runway_mip._exact.driver import solve_exactly
+from runway_mip._model.extension.rows import LEADS, USES
 from runway_mip._model.extension.search import ExtendedSearch
-from runway_mip._model.method import FIRST_TURN, GROWTH, tabu_start
+from runway_mip._model.method import FIRST_TURN, GROWTH, solve_mip, tabu_start
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import add_statistics
 from runway_mip._open.group import Group
+from runway_mip._open.grouping import find_groups, part_numbers
 from runway_mip._open.horizon import within
-from runway_mip._open.relaxation import with_precedences
+from runway_mip._open.lateness import LatenessRelaxation
+from runway_mip._open.relaxation import relaxation
 from runway_mip._open.repair import keep_order
-from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
 
-Method = Callable[[Search], None]
-
-# `exact` starts afresh in each turn, and needs about half of this on a busy day.
-_RELAXED_WORK_PER_FLIGHT = 0.006
+# The relaxation starts afresh in each turn, so its first is as long as most busy days need.
+_RELAXED_WORK, _RELAXED_WORK_PER_FLIGHT = 0.5, 0.01
 
 
-class Driver:
-    """One run. The search has the horizon among its limits, and only true bounds are reported."""
+def solve_extended(
+    search: ExtendedSearch,
+    parameters: MipParameters,
+    *,
+    uses_exact: bool,
+    default_horizon: float,
+    priced: Problem,
+    initial: Plan | None = None,
+) -> None:
+    """Search until the plan is proven, nothing is left to try, or the budget is spent.
 
+    A horizon that the user gave is among the problem's limits. The default one, if finite, holds
+    for plans but not for the reported bound. `priced` has the instance's own costs, to break ties.
+    """
+    if (problem := relaxation(search.problem, search.extension)) is None:
+        search.prove(math.inf)
+        search.reason = "the added rows and bounds cannot all hold within the flights' limits"
+    else:
+        priced = problem._replace(early=priced.early, late=priced.late)
+        _Driver(search, problem, parameters, uses_exact, default_horizon).run(priced, initial)
+
+
+class _Driver:
     def __init__(
         self,
         search: ExtendedSearch,
+        problem: Problem,
         parameters: MipParameters,
-        method: Method,
-        default_horizon: float = math.inf,
+        uses_exact: bool,
+        default_horizon: float,
     ) -> None:
-        """`method` solves problems that have no rows. A given horizon is a limit already."""
-        self._search, self._parameters, self._method = search, parameters, method
-        self._last_start, extension = default_horizon, search.extension
-        columns = implied_bounds(search.problem, extension)
-        if np.any(columns.lower > columns.upper + TOLERANCE):
-            search.prove(math.inf)
-            search.reason = "the added rows and bounds cannot all hold"
-        problem = with_precedences(propagate(search.problem, extension), extension)
-        self._whole = search.part(problem, extension)
+        self._search, self._parameters, self._last_start = search, parameters, default_horizon
+        self._method: Callable[[Search], None] = (
+            solve_exactly if uses_exact else lambda plain: solve_mip(plain, parameters)
+        )
+        self._branches = uses_exact and parameters.blocks
+        self._whole = search.part(problem, search.extension)
         search.problem = within(search.problem, default_horizon)
-        self._relaxed = Search(extension.counted_problem(problem), search.options, self._follow)
-        order = block_order(problem)
-        self._parts = [Part(order, float(lone_costs(self._relaxed.problem).sum()), None)]
-        self._clashes = np.zeros((0, 2), dtype=np.int64)
+        counted = search.extension.counted_problem(problem)
+        self._relaxed, self._followed = Search(counted, search.options, self._follow), math.inf
+        self._parts = [Part(block_order(problem), float(lone_costs(counted).sum()), None)]
+        self._ties = np.zeros((0, 2), dtype=np.int64)
         self._groups: dict[bytes, Group] = {}
-        self._free: list[Part] = []
-        self._turns: dict[Group, float] = {}
+        self._free = self._parts
 
-    def run(self, initial: Plan | None = None) -> None:
-        """Search until the plan is proven, nothing is left to try, or the budget is spent."""
-        search, work = self._search, FIRST_TURN
+    def run(self, priced: Problem, initial: Plan | None) -> None:
+        search, parameters, work = self._search, self._parameters, FIRST_TURN
+        can_relax = parameters.blocks and priced.size > 0
+        lateness = LatenessRelaxation.find(search, priced) if can_relax else None
+        if lateness is not None:
+            self._relaxed = lateness.relaxed
         if initial is not None:
             self._relaxed.offer(initial)
-        can_relax = True
+        if not can_relax and parameters.warm_start and search.options.heuristics and priced.size:
+            self._relaxed.budget = search.budget.share()
+            tabu_start(self._relaxed)
         while not search.should_stop():
             if can_relax:
-                can_relax = self._relax(work)
-            if not search.is_closed:
-                self._solve_groups(work)
-            if not can_relax and not any(group.has_work for group in self._groups.values()):
+                more = (_RELAXED_WORK + _RELAXED_WORK_PER_FLIGHT * priced.size) * work / FIRST_TURN
+                can_relax = (
+                    lateness.take_turn(self._method, more) if lateness else self._relax(more)
+                )
+            self._solve_groups(work)
+            groups = self._groups.values()
+            if any(group.bound == math.inf for group in groups):
                 break
-            if any(group.bound == math.inf for group in self._groups.values()):
+            if not can_relax and not any(group.has_work for group in groups):
                 break
-            if not search.should_stop():
-                self._repair_the_whole(work)
+            self._repair_the_whole(work)
             work *= GROWTH
         self._explain()
 
     def _relax(self, work: float) -> bool:
         """Go on with the problem that has no rows, and return whether more work would help."""
-        search, relaxed, parameters = self._search, self._relaxed, self._parameters
-        if not parameters.blocks or not relaxed.problem.size:
-            if parameters.warm_start and search.options.heuristics and relaxed.problem.size:
-                relaxed.budget = search.budget.share()
-                tabu_start(relaxed)
-            return False
+        search, relaxed = self._search, self._relaxed
         has_rows = len(search.extension.limit) or search.extension.columns.objective.any()
-        work *= (
-            (1 + _RELAXED_WORK_PER_FLIGHT * relaxed.problem.size) / FIRST_TURN
-            if has_rows
-            else math.inf
-        )
-        relaxed.budget = search.budget.share(work)
+        relaxed.budget = search.budget.share(work if has_rows else math.inf)
         self._method(relaxed)
         search.engines = relaxed.engines
-        if relaxed.bound == math.inf:
-            search.prove(math.inf)
-        elif math.fsum(p.bound for p in relaxed.parts) >= math.fsum(p.bound for p in self._parts):
-            self._parts = relaxed.parts or self._parts
+        if relaxed.parts and _total(p.bound for p in relaxed.parts) >= _total(
+            p.bound for p in self._parts
+        ):
+            self._parts = self._free = relaxed.parts
         return not relaxed.is_closed and relaxed.budget.is_spent()
 
     def _follow(self, relaxed: Search) -> None:
         """Pass on what the relaxation finds, where it holds under the rows as it is."""
-        search = self._search
-        if relaxed.plan is not None and relaxed.cost != getattr(self, "_followed", None):
+        search, bound = self._search, relaxed.bound
+        if relaxed.plan is not None and relaxed.cost < self._followed:
             self._followed = relaxed.cost
             search.offer(relaxed.plan)
-        if relaxed.bound is not None and not search.extension.columns.objective.any():
-            search.prove(relaxed.bound + search.extension.constant)
+        if bound == math.inf or (
+            bound is not None and not search.extension.columns.objective.any()
+        ):
+            search.prove(bound)
 
     def _solve_groups(self, work: float) -> None:
         """Give each group a turn, and tie blocks that clash, until all have had so much work."""
-        search = self._search
-        while not search.should_stop():
+        search, is_due = self._search, not self._search.is_closed
+        # Even when the time is up, the relaxation's blocks give a bound.
+        while is_due:
             self._regroup()
-            for group in self._groups.values():
-                if group.has_work and self._turns.get(group, 0.0) < work:
-                    self._take_turn(group, work)
+            due = [group for group in self._groups.values() if group.work < work]
+            for group in due:
+                if not group.work or group.search.plan is None:
+                    group.repair(work)
+            self._assemble()
+            if search.statistics is not None and search.statistics.warm_start_cost is None:
+                is_start = search.plan is not None and self._parameters.warm_start
+                search.statistics.warm_start_cost = search.cost if is_start else None
+            for group in due:
+                if group.has_work and not search.should_stop():
+                    group.take_turn(work, self._method if self._branches else None)
                     self._report_bound()
             self._report_bound()
-            if not self._assemble():
-                return
-
-    def _take_turn(self, group: Group, work: float) -> None:
-        is_first, self._turns[group] = group not in self._turns, work
-        if is_first or group.search.plan is None:
-            group.repair(work / 4)
-        parameters, statistics = self._parameters, self._search.statistics
-        if is_first and statistics is not None:
-            self._assemble(ties=False)
-            if statistics.warm_start_cost is None and self._search.plan is not None:
-                statistics.warm_start_cost = self._search.cost
-        if work == FIRST_TURN * GROWTH**2 and parameters.blocks and parameters.cuts:
-            group.bound_stretches(self._method)
-        group.proof.take_turn(work)
+            is_due = self._tie(self._assemble()) and not search.should_stop()
 
     def _regroup(self) -> None:
         """Find the groups that rows and clashes make, and keep those that are as they were."""
-        search, parts = self._search, self._parts
-        extension, part_of = search.extension, self._part_of()
-        columns, count = extension.columns, len(parts)
-        # The nodes are the parts, one for all that concerns no flight, and the columns.
-        node = count + 1 + np.arange(len(columns.kind))
-        entries = node[extension.matrix.indices]
-        is_ours = columns.flight != NO_FLIGHT
-        ties = [
-            np.array([entries, entries[extension.matrix.indptr[extension.row_of_entry]]]),
-            np.array([node, part_of[columns.flight]])[:, is_ours],
-            np.array([node, part_of[columns.second_flight]])[:, is_ours],
-            part_of[self._clashes].T,
+        search, plan = self._search, self._relaxed.plan
+        is_all_wanted = not self._parameters.blocks or not search.problem.size
+        is_late = [
+            plan is not None and np.any(plan.start[p.flights] > self._last_start)
+            for p in self._parts
         ]
-        label = _components(count + 1 + len(node), ties)
-        label[~np.isin(label, label[:count])] = label[count]
-        if search.problem.max_shift != NO_SHIFT_LIMIT:
-            label = _with_parts_between(label, count)
-        is_read = columns.objective != 0
-        is_read[extension.matrix.indices] = True
-        is_tied = np.isin(label, label[node[is_read | ~is_ours]])
-        is_tied |= np.isin(label, label[part_of[self._clashes]])
-        is_tied[:count] |= self._is_unsettled()
-        self._free = [part for part, tied in zip(parts, is_tied, strict=False) if not tied]
+        found, self._free = find_groups(
+            self._parts,
+            search.extension,
+            self._ties,
+            np.array(is_late) | is_all_wanted,
+            in_stretches=search.problem.max_shift != NO_SHIFT_LIMIT,
+        )
+        starts = [self._side_by_side(), search.plan and (search.plan, search.values)]
         old, self._groups = self._groups, {}
-        for own in np.unique(label[is_tied]):
-            members = [part for part, its in zip(parts, label, strict=False) if its == own]
-            chosen = np.flatnonzero(label[node] == own)
-            key = b"".join(part.flights.tobytes() for part in members)
-            group = old.get(key) or Group(
-                self._whole, members, chosen, self._last_start, self._parameters
+        for parts, columns in found:
+            key = b"".join(part.flights.tobytes() for part in parts)
+            self._groups[key] = group = old.get(key) or Group(
+                self._whole, parts, columns, self._last_start, self._parameters
             )
-            for plan, values in self._starting_points(old):
-                group.offer(plan, values)
-            self._groups[key] = group
+            if len(found) == 1 and not self._free:
+                group.prove(search.bound)
+            for start in filter(None, starts):
+                group.offer(*start)
 
-    def _is_unsettled(self) -> list[bool]:
-        """Return, for each part, whether the relaxation has left it to the model."""
-        plan = self._relaxed.plan
-        if not self._parameters.blocks or not self._search.problem.size:
-            return [True] * len(self._parts)
-        return [
-            plan is not None and bool(np.any(plan.start[part.flights] > self._last_start))
-            for part in self._parts
-        ]
-
-    def _starting_points(self, groups: dict[bytes, Group]) -> list[tuple[Plan, Floats]]:
-        search = self._search
-        side_by_side = self._side_by_side(groups)
-        points = [] if side_by_side is None else [side_by_side]
-        return points if search.plan is None else [*points, (search.plan, search.values)]
-
-    def _side_by_side(self, groups: dict[bytes, Group]) -> tuple[Plan, Floats] | None:
+    def _side_by_side(self) -> tuple[Plan, Floats] | None:
         """Return the groups' plans amid the relaxation's, or None if some flight has none."""
         search, relaxed = self._search, self._relaxed.plan or self._relaxed.attempt
         size, values = search.problem.size, search.values.copy()
         plan = Plan(np.zeros(size, dtype=np.int64), np.full(size, np.nan))
         if relaxed is not None:
             plan.runway[:], plan.start[:] = relaxed
-        for group in groups.values():
+        for group in self._groups.values():
             group.write(plan, values)
         return None if np.isnan(plan.start).any() else (plan, values)
 
-    def _assemble(self, *, ties: bool = True) -> bool:
-        """Offer all plans as one, and return whether blocks that clash have been tied."""
-        search, groups = self._search, self._groups.values()
-        together = self._side_by_side(self._groups)
-        if together is None or any(group.search.plan is None for group in groups):
-            return False
+    def _assemble(self) -> list[tuple[int, int]]:
+        """Offer all plans as one, and return a flight from each of every two blocks that clash."""
+        search, together = self._search, self._side_by_side()
+        if together is None or any(group.search.plan is None for group in self._groups.values()):
+            return []
         (plan, values), columns = together, search.extension.columns
-        if search.offer_solution(plan, values) or not search.problem.size:
-            return False
+        if search.offer_solution(plan, values) or len(self._parts) == 1:
+            return []
         order = np.concatenate([part.flights for part in self._parts])
         edges = np.cumsum([0, *(len(part.flights) for part in self._parts)])
         # Renumbering a block's runways could break a row that reads them.
-        reads_runways = np.isin(columns.kind, (USES, LEADS))
-        read = np.append(columns.flight[reads_runways], columns.second_flight[reads_runways])
+        read = columns.select(np.flatnonzero(np.isin(columns.kind, (USES, LEADS))))
+        pinned = part_numbers(self._parts)[np.append(read.flight, read.second_flight)]
         ordered = restrict(self._whole.problem, order), Plan(plan.runway[order], plan.start[order])
-        fitted, clashes = fit_together(*ordered, edges, pinned=self._part_of()[read])
+        fitted, clashes = fit_together(*ordered, edges, pinned)
         plan.runway[order] = fitted.runway
-        if search.offer_solution(plan, values) or not len(clashes) or not ties:
-            return False
-        if any(group.has_work for group in groups):
-            return False
-        known = len(self._groups), len(self._free)
-        self._clashes = np.vstack([self._clashes, order[edges[clashes]]])
-        self._regroup()
-        return sum(known) > len(self._groups) + len(self._free)
+        return [] if search.offer_solution(plan, values) else order[edges[clashes]].tolist()
+
+    def _tie(self, clashes: list[tuple[int, int]]) -> bool:
+        """Tie the blocks that clash, unless a plan may yet change; return whether any were."""
+        group_of = np.arange(self._search.problem.size) + len(self._groups)
+        for number, group in enumerate(self._groups.values()):
+            group_of[group.flights] = number if not group.has_work else -1
+        new = [pair for pair in clashes if -1 not in group_of[list(pair)]]
+        new = [(one, other) for one, other in new if group_of[one] != group_of[other]]
+        self._ties = np.vstack([self._ties, np.array(new, dtype=np.int64).reshape(-1, 2)])
+        return bool(new)
 
     def _repair_the_whole(self, work: float) -> None:
         """Find a plan to report meanwhile, where the groups' plans do not fit."""
-        search, together = self._search, self._side_by_side(self._groups)
-        if together is not None and self._free and self._parameters.warm_start:
+        search, together = self._search, self._side_by_side()
+        if (
+            together
+            and self._parameters.warm_start
+            and not search.should_stop()
+            and self._assemble()
+        ):
             nobody = np.zeros(search.problem.size, dtype=bool)
-            keep_order(search, together[0], nobody, self._parameters, work)
+            keep_order(search, together[0], nobody, replace(self._parameters, cuts=False), work)
 
     def _report_bound(self) -> None:
-        is_ours = math.isfinite(self._last_start)
-        groups, free = self._groups.values(), [part.bound for part in self._free]
+        is_ours, groups = math.isfinite(self._last_start), self._groups.values()
         bounds = [group.bound_with_no_horizon if is_ours else group.bound for group in groups]
-        self._search.prove(_total([*bounds, *free, self._search.extension.constant]))
-
-    def _part_of(self) -> Ints:
-        """Return each flight's part, and last, for NO_FLIGHT, the number after them."""
-        part_of = np.full(self._search.problem.size + 1, len(self._parts))
-        for number, part in enumerate(self._parts):
-            part_of[part.flights] = number
-        return part_of
+        self._search.prove(_total([*bounds, *(part.bound for part in self._free)]))
 
     def _explain(self) -> None:
         search, groups = self._search, list(self._groups.values())
-        free = [(None, part.bound) for part in (self._free if groups else self._parts)]
-        add_statistics(search, [*((group.proof, group.bound) for group in groups), *free])
-        if search.is_closed:
-            return
-        inside = _total(
-            [*(g.bound for g in groups), *(b for _, b in free), search.extension.constant]
-        )
+        final = [*((g.proof, g.bound) for g in groups), *((None, p.bound) for p in self._free)]
+        add_statistics(search, final)
         reasons = [group.proof.obstacle for group in groups if group.proof.obstacle]
-        if inside > search.bound and math.isfinite(self._last_start):
+        if groups and _total(bound for _, bound in final) > search.bound:
             what = "every" if search.plan is None else "a better"
             reasons.insert(0, f"the default horizon may rule out {what} schedule: give a horizon")
         elif not search.budget.is_spent():
             reasons.append(self._relaxed.reason or "the numbers are too large for a proof")
-        search.reason = reasons[0] if reasons else None
+        search.reason = reasons[0] if reasons and not search.is_closed else None
 
 
-def _total(bounds: list[float]) -> float:
+def _total(bounds: Iterable[float]) -> float:
+    bounds = list(bounds)
     return math.inf if math.inf in bounds else math.fsum(bounds)
-
-
-def _components(size: int, ties: list[Ints]) -> Ints:
-    one, other = np.hstack(ties)
-    graph = coo_array((np.ones(len(one)), (one, other)), shape=(size, size))
-    label: Ints = connected_components(graph, directed=False)[1]
-    return label
-
-
-def _with_parts_between(label: Ints, count: int) -> Ints:
-    """Under a shift limit only a stretch of the queue says anything about the whole."""
-    label = label.copy()
-    for first in range(count):
-        last = np.flatnonzero(label[:count] == label[first]).max()
-        label[np.isin(label, label[first:last])] = label[first]
-    return label

@@ -1,4 +1,4 @@
-"""Blocks that a user's rows tie together, solved by the model as if there were no others."""
+"""Blocks that a user's rows tie together, solved as if there were no others."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,12 +13,13 @@ from runway_mip._model.extension.presolve import implied_bounds, least_objective
 from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import Proof
+from runway_mip._open.branching import Branching, can_branch
 from runway_mip._open.horizon import bound_beyond, within
 from runway_mip._open.repair import keep_order, keep_starts
 from runway_mip._progress.search import Part, Search
 
-_REPAIR_SHARE = 0.25
-_STRETCH_WORK = 0.3
+# Branching loses nothing between turns, and ends most proofs that it applies to.
+_BRANCHING_SHARE = 4
 
 
 class Group:
@@ -28,6 +29,8 @@ class Group:
     ----------
     flights, columns
         As the whole numbers them.
+    work
+        That of its last turn.
     """
 
     def __init__(
@@ -39,7 +42,7 @@ class Group:
         parameters: MipParameters,
     ) -> None:
         self.flights = np.concatenate([columns[:0], *(part.flights for part in parts)])
-        self.columns, self._parameters = columns, parameters
+        self.columns, self._parameters, self.work = columns, parameters, 0.0
         problem = restrict(whole.problem, self.flights)
         self._frame = frame = find_frame(problem) if problem.size else Frame()
         self._unlimited = frame.problem_in(problem)
@@ -51,15 +54,17 @@ class Group:
         sized = zip(parts, ends, strict=True)
         stretches = [Stretch(end - len(part.flights), end, part.bound) for part, end in sized]
         self.proof = Proof(self.search, parameters, stretches)
-        rest = least_objective(implied_bounds(self._unlimited, extension))
-        self._floor = math.fsum(part.bound for part in parts) + rest
+        self._floor = least_objective(implied_bounds(self._unlimited, extension))
+        self._floor += math.fsum(part.bound for part in parts)
         self.search.prove(self._floor)
         self._guide: Plan | None = None
+        self._branching: Branching | None = None
 
     @property
     def has_work(self) -> bool:
         """Whether another turn could help."""
-        return not self.search.is_closed and self.proof.obstacle is None
+        can_branch = self._branching is not None and self._branching.has_work
+        return not self.search.is_closed and (can_branch or self.proof.obstacle is None)
 
     @property
     def bound(self) -> float:
@@ -77,6 +82,11 @@ class Group:
     def _beyond(self) -> float:
         return bound_beyond(self.search, self._unlimited, self._last_start)
 
+    def prove(self, bound: float) -> None:
+        """Take in a bound on its share that holds with no horizon."""
+        self._floor = max(self._floor, bound - self._constant)
+        self.search.prove(self._floor)
+
     def offer(self, plan: Plan, values: Floats) -> None:
         """Take the group's part of a whole plan, if it keeps the rows, or else as one to repair."""
         own = self._frame.plan_in(Plan(plan.runway[self.flights], plan.start[self.flights]))
@@ -86,34 +96,32 @@ class Group:
     def write(self, plan: Plan, values: Floats) -> None:
         """Put the group's best into a whole plan and its values."""
         if self.search.plan is not None:
-            plan.runway[self.flights], plan.start[self.flights] = self._frame.plan_out(
-                self.search.plan
-            )
+            runway, start = self._frame.plan_out(self.search.plan)
+            plan.runway[self.flights], plan.start[self.flights] = runway, start
             values[self.columns] = self.search.values
 
     def repair(self, work: float) -> None:
         """Look for plans near the one that ignores the rows, from the nearest on."""
         search, guide, parameters = self.search, self._guide, self._parameters
-        if guide is None or not parameters.warm_start:
+        if guide is None or not parameters.warm_start or search.should_stop():
             return
+        keep_starts(search, guide, parameters, work)
+        self._retime(guide, work)
         is_read = search.extension.mentions(search.problem).flights
-        if not search.is_closed:
-            keep_starts(search, guide, parameters, work)
-        for is_free in (is_read & False, is_read)[: 1 if is_read.all() else 2]:
-            if not search.is_closed:
-                keep_order(search, search.plan or guide, is_free, parameters, work)
+        if not is_read.all() and not search.should_stop():
+            keep_order(search, search.plan or guide, is_read, parameters, work)
 
-    def bound_stretches(self, solve: Callable[[Search], None]) -> None:
-        """Find the least costs of runs of flights, as cuts and to narrow the windows."""
-        problem = self.search.extension.counted_problem(self._unlimited)
-        size = problem.size
-        runs = {(0, end) for end in range(3, size, 2)} | {(k, size) for k in range(1, size - 2, 2)}
-        for first, end in sorted(runs):
-            if self.search.should_stop():
-                return
-            run = self.search.child(restrict(problem, np.arange(first, end)), _STRETCH_WORK, 1)
-            run.statistics = None
-            if self._guide is not None:
-                run.offer(Plan(self._guide.runway[first:end], self._guide.start[first:end]))
-            solve(run)
-            self.proof.stretches.append(Stretch(first, end, run.bound or 0.0))
+    def take_turn(self, work: float, method: Callable[[Search], None] | None) -> None:
+        """Branch, if there is a method for the nodes and the rows allow it; then run the model."""
+        if method is not None and not self.work and can_branch(self.search.extension):
+            repair = lambda plan: self._retime(plan, work)  # noqa: E731
+            self._branching = Branching(self.search, method, repair, self._guide)
+        self.work = work
+        if self._branching is not None:
+            self._branching.take_turn(_BRANCHING_SHARE * work)
+        self.proof.take_turn(work)
+
+    def _retime(self, plan: Plan, work: float) -> None:
+        if not self.search.should_stop():
+            nobody = np.zeros(len(self.flights), dtype=bool)
+            keep_order(self.search, plan, nobody, self._parameters, work)

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from runway_mip._arrays.problem import Floats, Problem
-from runway_mip._model.extension.rows import COST, START, Extension, weighted
+from runway_mip._arrays.problem import Floats, Ints, Problem, spacings
+from runway_mip._model.extension.presolve import implied_bounds, limited
+from runway_mip._model.extension.rows import COST, LEADS, START, Extension, weighted
+from runway_mip._problem.tolerances import TOLERANCE
 
 
 def with_counted_costs(
@@ -33,28 +35,57 @@ def with_counted_costs(
     )
 
 
-def with_precedences(problem: Problem, extension: Extension) -> Problem:
-    """Return the problem with each row `start[j] >= start[i] + gap` as a precedence.
+def relaxation(problem: Problem, extension: Extension) -> Problem | None:
+    """Return the problem with the limits, rights and precedences that the rows imply.
 
-    Rows with a negative gap, or on a cycle, are left out, as a relaxation may.
+    Returns None if those alone leave no schedule.
     """
-    matrix, (kind, flight, *_) = extension.matrix, extension.columns
+    columns = implied_bounds(problem, extension)
+    if np.any(columns.lower > columns.upper + TOLERANCE):
+        return None
+    problem = limited(problem, columns)
+    if not problem.allowed.any(axis=1).all():
+        return None
+    plus, minus, limit = differences(extension)
+    is_arc = (columns.kind[plus] == START) & (columns.kind[minus] == START) & (limit <= 0)
+    arcs = [(problem.arc_before, problem.arc_after, problem.arc_gap)]
+    arcs.append((columns.flight[plus[is_arc]], columns.flight[minus[is_arc]], -limit[is_arc]))
+    orders = columns.select(np.flatnonzero(columns.kind == LEADS))
+    one, other = orders.flight, orders.other
+    must_share = (problem.allowed[one] | problem.allowed[other]).sum(axis=1) == 1
+    for leader, follower, is_known in (
+        (one, other, orders.lower > 0),
+        (other, one, must_share & (orders.upper < 1)),
+    ):
+        arcs.append(
+            (leader[is_known], follower[is_known], spacings(problem, leader, follower)[is_known])
+        )
+    return _with_precedences(problem, *map(np.concatenate, zip(*arcs, strict=True)))
+
+
+def differences(extension: Extension) -> tuple[Ints, Ints, Floats]:
+    """Return the rows that say `x[plus] - x[minus] <= limit`, as those three."""
+    matrix = extension.matrix
     rows = np.flatnonzero(np.diff(matrix.indptr) == 2)
     entries = matrix.indptr[rows, None] + np.arange(2)
     entries = np.take_along_axis(entries, np.argsort(-matrix.data[entries], axis=1), axis=1)
-    (factor, opposite), places = matrix.data[entries].T, matrix.indices[entries]
-    gap: Floats = -extension.limit[rows] / factor
-    is_arc = (factor == -opposite) & (kind[places] == START).all(axis=1) & (gap >= 0)
-    if not is_arc.any():
-        return problem
-    before = np.append(problem.arc_before, flight[places[is_arc, 0]])
-    after = np.append(problem.arc_after, flight[places[is_arc, 1]])
-    gap = np.append(problem.arc_gap, gap[is_arc])
+    factor, opposite = matrix.data[entries].T
+    plus, minus = matrix.indices[entries[factor == -opposite]].T
+    return plus, minus, (extension.limit[rows] / factor)[factor == -opposite]
+
+
+def _with_precedences(problem: Problem, before: Ints, after: Ints, gap: Floats) -> Problem | None:
+    """Return the problem with these arcs, of which the first are its own, or None if they clash.
+
+    No gap is negative, so a cycle asks that all its flights start together. With a gap on it they
+    cannot. Without one its new arcs are left out, as a relaxation may.
+    """
     graph = csr_array((np.ones(len(gap)), (before, after)), shape=(problem.size,) * 2)
-    cycle = connected_components(graph, connection="strong")[1]
-    kept = np.flatnonzero(
-        (cycle[before] != cycle[after]) | (np.arange(len(gap)) < len(problem.arc_gap))
-    )
+    cycle = connected_components(graph, connection="strong")[1] if len(gap) else before
+    is_on_a_cycle = cycle[before] == cycle[after]
+    if np.any(gap[is_on_a_cycle] > TOLERANCE * problem.size):
+        return None
+    kept = np.flatnonzero(~is_on_a_cycle | (np.arange(len(gap)) < len(problem.arc_gap)))
     kept = kept[np.lexsort((-gap[kept], before[kept], after[kept]))]
     kept = kept[np.unique(after[kept] * problem.size + before[kept], return_index=True)[1]]
     return problem._replace(

@@ -3,21 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from runway_mip._arrays.problem import Problem
-from runway_mip._exact.driver import solve_exactly
 from runway_mip._model.extension.rows import COST, START, Extension
 from runway_mip._model.extension.search import ExtendedSearch
-from runway_mip._model.method import solve_mip
 from runway_mip._model.open.building import blueprint_of
 from runway_mip._model.open.loading import load_solution
 from runway_mip._model.open.reading import read_additions
 from runway_mip._open.building import in_own_money
-from runway_mip._open.driver import Driver
+from runway_mip._open.driver import solve_extended
 from runway_mip._open.horizon import within
 from runway_mip._open.relaxation import with_counted_costs
 from runway_mip._problem.checker import Verdict, check
@@ -27,7 +24,7 @@ from runway_mip._problem.schedule import Schedule
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._progress.statistics import Statistics
-from runway_mip._solving.arrays import local_origin, to_plan, to_schedule
+from runway_mip._solving.arrays import local_origin, to_plan, to_problem, to_schedule
 from runway_mip._solving.conclusion import conclude_model
 from runway_mip._solving.methods import Choice
 from runway_mip._solving.result import Progress, Result
@@ -46,7 +43,6 @@ def run_model(
     blueprint = blueprint_of(model)
     instance, origin = blueprint.instance, local_origin(blueprint.instance)
     parameters = choice.parameters.plain() if options.textbook else choice.parameters
-    method = partial(solve_mip, parameters=parameters) if choice.name == "mip" else solve_exactly
 
     def run(options: Options, record: Record) -> tuple[Result, Search]:
         reading, own = read_additions(model), in_own_money(instance)
@@ -67,7 +63,15 @@ def run_model(
             search.prove(math.inf)
             search.reason = f"the row {shown(reading.false_row)} has no free variable, and is false"
         start_from = None if initial is None else to_plan(instance, initial)
-        Driver(search, parameters, method, last_start).run(start_from)
+        if not search.is_closed:
+            solve_extended(
+                search,
+                parameters,
+                uses_exact=choice.name == "exact",
+                default_horizon=last_start,
+                priced=to_problem(instance),
+                initial=start_from,
+            )
         statistics.lp_bound, statistics.warm_start_cost = (
             None if value is None else as_users(value)
             for value in (statistics.lp_bound, statistics.warm_start_cost)

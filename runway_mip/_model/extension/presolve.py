@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._arrays.problem import Floats, Ints, Problem
+from runway_mip._arrays.problem import Floats, Ints, Problem, spacings
 from runway_mip._model.extension.rows import COST, LEADS, START, USES, Columns, Extension
 from runway_mip._problem.tolerances import CLOSED_GAP, ROUNDING, SAME_COST, TOLERANCE
 from runway_mip._reductions.windows import affordable, lone_costs
@@ -41,16 +41,14 @@ def bounded(problem: Problem, extension: Extension) -> Extension:
     may_use = allowed[np.arange(len(allowed)), other[kind == USES]]
     lower[kind == USES], upper[kind == USES] = may_use & (allowed.sum(axis=1) == 1), may_use
     one, follower = flight[kind == LEADS], other[kind == LEADS]
-    upper[kind == LEADS] = problem.release[one] <= problem.latest[follower] + TOLERANCE
+    may_share = (problem.allowed[one] & problem.allowed[follower]).any(axis=1)
+    soonest = problem.release[one] + spacings(problem, one, follower)
+    upper[kind == LEADS] *= may_share & (soonest <= problem.latest[follower] + 3 * TOLERANCE)
     return replace(extension, columns=columns._replace(lower=lower, upper=upper))
 
 
-def propagate(problem: Problem, extension: Extension, cost_limit: float = math.inf) -> Problem:
-    """Return the problem within the limits that the rows and the objective's limit imply.
-
-    A release past its `latest`, or a flight with no runway, proves that nothing is left.
-    """
-    columns = implied_bounds(problem, extension, cost_limit)
+def limited(problem: Problem, columns: Columns) -> Problem:
+    """Return the problem within the bounds of the columns."""
     kind, flight, other = columns[:3]
     release, latest, allowed = problem.release.copy(), problem.latest.copy(), problem.allowed.copy()
     release[flight[kind == START]] = columns.lower[kind == START]
@@ -58,10 +56,10 @@ def propagate(problem: Problem, extension: Extension, cost_limit: float = math.i
     for column in np.flatnonzero((kind == USES) & (columns.lower >= columns.upper)):
         is_named = np.arange(problem.runways) == other[column]
         allowed[flight[column]] &= is_named if columns.lower[column] > 0 else ~is_named
-    limited = problem._replace(release=release, latest=latest, allowed=allowed)
+    problem = problem._replace(release=release, latest=latest, allowed=allowed)
     allowance = np.full(problem.size, np.inf)
     allowance[flight[kind == COST]] = columns.upper[kind == COST] * (1 + SAME_COST)
-    return affordable(limited, allowance)
+    return affordable(problem, allowance)
 
 
 def implied_bounds(problem: Problem, extension: Extension, cost_limit: float = math.inf) -> Columns:

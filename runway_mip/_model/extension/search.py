@@ -58,13 +58,13 @@ class ExtendedSearch(Search):
         """Offer the plan, with the user's own variables as they are in the best one."""
         return self.offer_solution(plan, self.values)
 
-    def offer_solution(self, plan: Plan, given: Floats) -> bool:
+    def offer_solution(self, plan: Plan, given: Floats, *, takes_ties: bool = False) -> bool:
         """Keep the plan and values if they keep every rule and row and are the best so far."""
         problem, extension = self.problem, self.extension
         self.budget.charge(100 * rates.CALL + 10 * rates.ENTRY * extension.matrix.nnz)
         values = extension.values_of(problem, plan, given)
         cost = extension.value(problem, plan, values)
-        if cost + SAME_COST * abs(cost) >= self.cost:
+        if cost > self.cost if takes_ties else cost + SAME_COST * abs(cost) >= self.cost:
             return False
         columns = extension.columns
         is_within = (columns.lower - TOLERANCE <= values) & (values <= columns.upper + TOLERANCE)
