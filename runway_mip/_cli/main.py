@@ -5,7 +5,9 @@ import gc
 import io
 import logging
 import os
+import signal
 import sys
+import threading
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -93,6 +95,13 @@ def run_program() -> NoReturn:
     # Loading numba makes over 100,000 lasting objects, which a collection would scan in vain.
     gc.set_threshold(200_000)
     code = main()
+    # The run is over, so a further Ctrl-C could only add a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if any(thread.name == "highs" for thread in threading.enumerate()):
+        # Python would wait for a step of HiGHS that no longer matters.
+        _discard_output()
+        sys.stderr.flush()
+        os._exit(code)
     gc.freeze()
     sys.exit(code)
 

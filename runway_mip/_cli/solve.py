@@ -8,7 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from runway_mip._cli.options import add_instance_arguments, named_reading, warnings_held
+from runway_mip._cli.extending import add_extension_options, asks_for_the_open_model, extended_model
+from runway_mip._cli.options import (
+    add_instance_arguments,
+    input_paths,
+    named_reading,
+    warnings_held,
+)
 from runway_mip._cli.solving import (
     add_method_options,
     add_output_options,
@@ -24,6 +30,8 @@ from runway_mip._files.formats.schedules import move_rows, result_to_json
 from runway_mip._files.moments import parse_time
 from runway_mip._files.reading import read_schedule
 from runway_mip._files.text.json_text import json_text
+from runway_mip._files.text.output import ensure_writable
+from runway_mip._open.api import choose_for_model, solve_model
 from runway_mip._problem.checker import Verdict
 from runway_mip._problem.errors import InputError
 from runway_mip._problem.instance import Instance
@@ -32,6 +40,7 @@ from runway_mip._reports.figures import airline_rows, fifo_verdict, objective_te
 from runway_mip._reports.live import live_progress
 from runway_mip._reports.moves import OldPlan
 from runway_mip._reports.plot import plot
+from runway_mip._solving.parameters import assignment
 from runway_mip._solving.result import Interrupted, Result
 from runway_mip._solving.solve import solve
 
@@ -56,6 +65,11 @@ def add_parser(subparsers: Any) -> None:
     add = group.add_argument
     add("--initial", metavar="SCHEDULE", help="start from this schedule")
     add("--textbook", action="store_true", help="with mip: the plain model, with no warm start")
+    add = (group := parser.add_argument_group("the model")).add_argument
+    add("--solver", metavar="NAME", help="any MIP solver that Pyomo can drive (highs)")
+    add("--solver-option", action="append", default=[], metavar="NAME=VALUE", help="for the solver")
+    add("--solver-log", metavar="FILE", help="save what the solver prints")
+    add_extension_options(group)
     group = parser.add_argument_group("re-planning")
     group.add_argument("--replan", metavar="SCHEDULE", help="plan again from this old schedule")
     group.add_argument("--now", metavar="T", help="the time, written as the instance's are")
@@ -70,7 +84,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve and report. After Ctrl-C, report the best so far and then stop as interrupted."""
-    args.method = method_from(args)
+    args.method = _method(args)
     _check_replanning_options(args)
     check_outputs(args, args.initial, args.replan)
     with warnings_held() as warnings:
@@ -81,11 +95,10 @@ def run(args: argparse.Namespace) -> int:
         prepare_certificate(args, instance)
     began = time.monotonic()
     try:
-        with live_progress(objective_text(instance)) as on_progress:
+        with live_progress("objective" if args.extend else objective_text(instance)) as on_progress:
             result = solver(
                 seed=args.seed,
                 threads=args.threads,
-                iterations=args.iterations,
                 textbook=args.textbook,
                 work_limit=args.work_limit,
                 on_progress=on_progress,
@@ -103,6 +116,23 @@ def run(args: argparse.Namespace) -> int:
     finally:
         save_certificate(args, instance, result)
     return 1 if result.schedule is None else 0
+
+
+def _method(args: argparse.Namespace) -> str:
+    """Return the method's label, with any solver and its options, or raise if options clash."""
+    if args.solver is not None:
+        args.param.append(f"solver={args.solver}")
+    # A plus would part one option from the next, and a number needs none.
+    args.param += [f"solver_options={text.replace('e+', 'e')}" for text in args.solver_option]
+    if args.solver_log is not None:
+        ensure_writable(args.solver_log, [*input_paths(args), *filter(None, [args.initial])])
+        refuse_given(args, ["replan"], "cannot go with --solver-log")
+    if not asks_for_the_open_model(args):
+        return method_from(args)
+    refuse_given(
+        args, ("replan", "certificate", "iterations"), "cannot go with --extend or --horizon"
+    )
+    return choose_for_model(args.method, further=map(assignment, args.param)).label
 
 
 def _check_replanning_options(args: argparse.Namespace) -> None:
@@ -133,9 +163,16 @@ def _solver(args: argparse.Namespace, task: _Task) -> Callable[..., Result]:
             displacement=old.weight,
             method=args.method,
             time_limit=args.time_limit,
+            iterations=args.iterations,
         )
     initial = None if args.initial is None else read_schedule(args.initial, task.instance)
-    return partial(solve, task.instance, args.method, args.time_limit, initial=initial)
+    shared: dict[str, Any] = {"initial": initial, "solver_log": args.solver_log}
+    if asks_for_the_open_model(args):
+        model = extended_model(args, task.instance)
+        return partial(solve_model, model, args.time_limit, method=args.method, **shared)
+    return partial(
+        solve, task.instance, args.method, args.time_limit, iterations=args.iterations, **shared
+    )
 
 
 def _nothing_yet(instance: Instance, method: str, seconds: float) -> Result:
@@ -156,7 +193,14 @@ def _report(task: _Task, result: Result, args: argparse.Namespace) -> None:
         from runway_mip._reports.terminal import show_result
 
         if task.old is None:
-            show_result(instance, result, fifo, whole=args.all, understood=task.understood)
+            show_result(
+                instance,
+                result,
+                fifo,
+                whole=args.all,
+                understood=task.understood,
+                is_extended=bool(args.extend),
+            )
         else:
             show_step(instance, result, task.old, whole=args.all, understood=task.understood)
 

@@ -6,7 +6,7 @@ cost's band is in that band. At a steep rate, charging for that hair would prove
 
 import numpy as np
 
-from runway_mip._arrays.problem import BASE, BEGINS, CLOSED_FROM, RATE, Floats, Problem
+from runway_mip._arrays.problem import BASE, BEGINS, CLOSED_FROM, RATE, Floats, Plan, Problem
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
 
 # Four decimals, and seconds in minutes or hours; any fraction down to a twelfth.
@@ -35,6 +35,13 @@ def forgiving(problem: Problem) -> Problem:
         early=_stretched(problem.early, stretch),
         late=_stretched(problem.late, stretch),
     )
+
+
+def on_time(problem: Problem, plan: Plan) -> Plan:
+    """Move onto its window each start that a model left a hair outside it."""
+    nearest = np.clip(plan.start, problem.opens, problem.closes)
+    is_near = np.abs(plan.start - nearest) <= 2 * problem.rounding
+    return plan._replace(start=np.where(is_near, nearest, plan.start))
 
 
 def _stretched(curves: Floats, stretch: float) -> Floats:

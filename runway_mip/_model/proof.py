@@ -51,7 +51,7 @@ class Proof:
         self.stretches = list(stretches)
         self.obstacle: str | None = None
         self.size: Size | None = None
-        self._turns = 0
+        self._turns, self._last_trouble = 0, ""
         self._tolerances = list(TOLERANCES)
 
     def take_turn(self, work: float = math.inf) -> None:
@@ -60,8 +60,7 @@ class Proof:
         self._turns += 1
         while not (search.is_closed or self.obstacle or budget.is_spent()):
             if not self._tolerances:
-                solver = self._parameters.solver
-                self.obstacle = f"the numbers span too wide a range for {solver} to end the proof"
+                self.obstacle = self._last_trouble
             elif search.problem.size > MOST_FLIGHTS:
                 self.obstacle = TOO_LARGE
             elif (form := self._formulate()).is_plainly_infeasible and search.plan is None:
@@ -75,9 +74,9 @@ class Proof:
                 attempt = Round(search, form, self._parameters)
                 attempt.run(budget, self._tolerances[0])
                 self.size = attempt.size or self.size
-                if attempt.is_unbounded:
-                    self.obstacle = "the objective seems to be unbounded: bound its variables"
-                elif not attempt.is_outdated and not budget.is_spent():
+                if attempt.outcome.failure or not (attempt.is_outdated or budget.is_spent()):
+                    too_wide = f"the numbers span too wide a range for {self._parameters.solver}"
+                    self._last_trouble = attempt.outcome.failure or f"{too_wide} to end the proof"
                     self._tolerances.pop(0)
 
     def _is_closed_by_lone_costs(self) -> bool:

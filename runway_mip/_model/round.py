@@ -8,12 +8,13 @@ from runway_mip._arrays.problem import Floats
 from runway_mip._model.build import build_model
 from runway_mip._model.compiled import Compiled
 from runway_mip._model.extension.search import ExtendedSearch
+from runway_mip._model.forgiveness import on_time
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.scaling import LARGEST_TRUSTED_COEFFICIENT, MARGIN, scaled
 from runway_mip._model.solvers.choice import solve_programme
 from runway_mip._model.solvers.highs import solve_relaxation
-from runway_mip._model.solvers.programme import UNBOUNDED, Outcome, Request
+from runway_mip._model.solvers.programme import Outcome, Request
 from runway_mip._model.variables import Model
 from runway_mip._model.warm_start import get_plan, get_values, set_plan
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
@@ -41,15 +42,15 @@ class Round:
     ----------
     size
         Known once the model is built, if the search keeps statistics.
-    is_unbounded
-        Whether the solver found no end to the objective.
+    outcome
+        The solver's, in the model's unit.
     """
 
     def __init__(self, search: Search, form: Formulation, parameters: MipParameters) -> None:
         self._search, self._parameters, self._built_for = search, parameters, search.cost
         self._form = scaled(form, search.magnitude)
         self.size: Size | None = None
-        self.is_unbounded = False
+        self.outcome = Outcome()
 
     @property
     def is_outdated(self) -> bool:
@@ -104,10 +105,9 @@ class Round:
             on_solution=on_solution,
             on_bound=on_bound,
         )
-        outcome = solve_programme(compiled.programme, request)
+        self.outcome = outcome = solve_programme(compiled.programme, request)
         if search.statistics is not None:
             search.statistics.nodes += outcome.nodes
-        self.is_unbounded = outcome == UNBOUNDED
         if is_trusted and self._closes(outcome):
             search.prove(search.cost)
         elif outcome.bound * form.unit < search.cost:
@@ -150,7 +150,8 @@ class Round:
             return
         if isinstance(search, ExtendedSearch):
             if compiled.retime(budget):
-                search.offer_solution(get_plan(model, form), get_values(model, form))
+                plan = on_time(search.problem, get_plan(model, form))
+                search.offer_solution(plan, get_values(model, form))
             return
         search.offer_retimed(get_plan(model, form))
         # Flights that start together may be spaced by no single order; the binaries say it all.

@@ -8,7 +8,7 @@ from runway_mip._files.moments import parse_time
 from runway_mip._problem.errors import InputError, shown
 from runway_mip._problem.instance import Instance
 from runway_mip._problem.schedule import Slot
-from runway_mip._solving.methods import choose, solver_params
+from runway_mip._solving.methods import Choice, choose, solver_params
 from runway_mip._solving.result import Progress, Result
 from runway_mip._solving.solve import check_options, complete_schedule
 
@@ -79,14 +79,17 @@ def solve_model(
     Interrupted
         On Ctrl-C. It is a ``KeyboardInterrupt`` that holds the best result so far.
     """
-    name, bracket, in_label = method.partition("[") if isinstance(method, str) else ("", "", "")
-    if name not in ("exact", "mip"):
-        raise InputError(f"a model with added rows is solved by exact or mip, not {shown(method)}")
-    choice = choose(f"mip{bracket}{in_label}", params, solver_params(solver, solver_options))
+    choice = choose_for_model(method, params, solver_params(solver, solver_options))
     limits = check_options(
-        choice, time_limit, seed, threads, None, textbook, work_limit, solver_log
+        choice._replace(name="mip"),
+        time_limit,
+        seed,
+        threads,
+        None,
+        textbook,
+        work_limit,
+        solver_log,
     )
-    choice = choice._replace(name=name, label=name + choice.label.removeprefix("mip"))
 
     from runway_mip._model.open.building import blueprint_of
     from runway_mip._open.running import run_model
@@ -94,3 +97,16 @@ def solve_model(
     instance = blueprint_of(model).instance
     start_from = None if initial is None else complete_schedule(instance, initial)
     return run_model(model, choice, *limits, start_from, on_progress)
+
+
+def choose_for_model(
+    method: str,
+    params: Mapping[str, object] | None = None,
+    further: Iterable[tuple[str, object]] = (),
+) -> Choice:
+    """Return `exact` or `mip`, either with the parameters of `mip`."""
+    name, bracket, in_label = method.partition("[") if isinstance(method, str) else ("", "", "")
+    if name not in ("exact", "mip"):
+        raise InputError(f"the open model is solved by exact or mip, not by {shown(method)}")
+    choice = choose(f"mip{bracket}{in_label}", params, further)
+    return choice._replace(name=name, label=name + choice.label.removeprefix("mip"))

@@ -21,7 +21,7 @@ from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import add_statistics
 from runway_mip._open.group import Group
 from runway_mip._open.grouping import find_groups, part_numbers
-from runway_mip._open.horizon import within
+from runway_mip._open.horizon import firm_rows, within
 from runway_mip._open.lateness import LatenessRelaxation
 from runway_mip._open.relaxation import relaxation
 from runway_mip._open.repair import keep_order
@@ -46,7 +46,8 @@ def solve_extended(
     A horizon that the user gave is among the problem's limits. The default one, if finite, holds
     for plans but not for the reported bound. `priced` has the instance's own costs, to break ties.
     """
-    if (problem := relaxation(search.problem, search.extension)) is None:
+    firm = firm_rows(search.problem, search.extension, default_horizon)
+    if (problem := relaxation(search.problem, firm)) is None:
         search.prove(math.inf)
         search.reason = "the added rows and bounds cannot all hold within the flights' limits"
     else:
@@ -236,6 +237,10 @@ class _Driver:
         search, groups = self._search, list(self._groups.values())
         final = [*((g.proof, g.bound) for g in groups), *((None, p.bound) for p in self._free)]
         add_statistics(search, final)
+        if groups:
+            closed = sum(group.search.is_closed for group in groups)
+            counts = {"relaxation": len(self._free), "model": closed, "open": len(groups) - closed}
+            search.engines = {name: count for name, count in counts.items() if count}
         reasons = [group.proof.obstacle for group in groups if group.proof.obstacle]
         if groups and _total(bound for _, bound in final) > search.bound:
             what = "every" if search.plan is None else "a better"

@@ -14,7 +14,7 @@ from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import Proof
 from runway_mip._open.branching import Branching, can_branch
-from runway_mip._open.horizon import bound_beyond, within
+from runway_mip._open.horizon import bound_beyond, firm_rows, within
 from runway_mip._open.repair import keep_order, keep_starts
 from runway_mip._progress.search import Part, Search
 
@@ -54,7 +54,8 @@ class Group:
         sized = zip(parts, ends, strict=True)
         stretches = [Stretch(end - len(part.flights), end, part.bound) for part, end in sized]
         self.proof = Proof(self.search, parameters, stretches)
-        self._floor = least_objective(implied_bounds(self._unlimited, extension))
+        firm = firm_rows(self._unlimited, extension, self._last_start)
+        self._floor = least_objective(implied_bounds(self._unlimited, firm))
         self._floor += math.fsum(part.bound for part in parts)
         self.search.prove(self._floor)
         self._guide: Plan | None = None

@@ -1,6 +1,7 @@
 """Finds which blocks a user's rows, and clashes between plans, tie into groups."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +60,9 @@ def find_groups(
     labels = np.unique(label[np.concatenate([*touched, np.flatnonzero(is_wanted)])])
     groups = [
         Members(
-            [parts[k] for k in np.flatnonzero(label[:count] == own)],
+            list(compress(parts, label[:count] == own)),
             np.flatnonzero(label[node] == own),
         )
         for own in labels
     ]
-    return groups, [parts[k] for k in np.flatnonzero(~np.isin(label[:count], labels))]
+    return groups, list(compress(parts, ~np.isin(label[:count], labels)))

@@ -1,6 +1,7 @@
 """The default horizon, and a bound on the schedules that it rules out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import bmat, csr_array
@@ -8,7 +9,7 @@ from scipy.sparse import bmat, csr_array
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.problem import Problem
 from runway_mip._model.extension.presolve import implied_bounds
-from runway_mip._model.extension.rows import COST, START
+from runway_mip._model.extension.rows import COST, START, Extension
 from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.scaling import LARGEST_TRUSTED_COEFFICIENT, MARGIN
@@ -24,12 +25,11 @@ _MOST_WORK = 2.0
 
 
 def default_horizon(problem: Problem) -> float:
-    """Return a whole time that leaves room for most rows, and is past every deadline."""
+    """Return a whole time that leaves room for most rows."""
     if not problem.size:
         return 0.0
     first, needed = float(ideal_starts(problem).min()), horizon(problem)[1]
     roomy = first + _ROOM * max(needed - first, 10.0)
-    # A huge deadline is written to mean none.
     return float(math.ceil(roomy))
 
 
@@ -38,13 +38,30 @@ def within(problem: Problem, last_start: float) -> Problem:
     return problem._replace(latest=np.minimum(problem.latest, last_start))
 
 
+def firm_rows(problem: Problem, extension: Extension, last_start: float) -> Extension:
+    """Return the rows that can be taken at their word past the horizon.
+
+    A big-M is sized for the model's bounds, and so may hold a later flight back by accident. So a
+    row is left out if it has an integer, and limits such a flight's start or cost from above.
+    """
+    columns, matrix, row = extension.columns, extension.matrix, extension.row_of_entry
+    may_be_late = np.append(problem.latest > last_start, False)[columns.flight]
+    is_held = (may_be_late & np.isin(columns.kind, (START, COST)))[matrix.indices] & (
+        matrix.data > 0
+    )
+    doubtful = np.intersect1d(row[is_held], row[columns.is_integer[matrix.indices]])
+    kept = np.setdiff1d(np.arange(len(extension.limit)), doubtful)
+    return replace(extension, matrix=matrix[kept], limit=extension.limit[kept])
+
+
 def bound_beyond(search: ExtendedSearch, unlimited: Problem, last_start: float) -> float:
     """Return a bound on the objective where some flight of `unlimited` starts later.
 
     It solves the user's rows alone, with no spacing. A binary picks the flight that is so late,
     and raises its start and its cost from their least to those at the horizon.
     """
-    extension, late = search.extension, np.flatnonzero(unlimited.latest > last_start)
+    extension = firm_rows(unlimited, search.extension, last_start)
+    late = np.flatnonzero(unlimited.latest > last_start)
     if not len(late):
         return math.inf
     columns, lone = implied_bounds(unlimited, extension), lone_costs(unlimited)

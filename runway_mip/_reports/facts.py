@@ -44,6 +44,14 @@ def cost_facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
         yield "Gap", "unknown" if result.gap is None else percent(result.gap)
 
 
+def extended_facts(result: Result) -> Iterator[tuple[str, str]]:
+    """Give the same of an objective that may be the user's own, and so has no unit."""
+    figures = {"Objective": result.cost, "Real cost": result.real_cost, "Bound": result.bound}
+    yield from ((label, amount(value)) for label, value in figures.items() if value is not None)
+    if result.gap is not None:
+        yield "Gap", percent(result.gap)
+
+
 def saving_fact(instance: Instance, cost: float, fifo: Verdict) -> tuple[str, str]:
     """Give the saving against FIFO, or why none is claimed."""
     if not has_queue(instance):
@@ -96,6 +104,9 @@ def remark_facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.engines:
         blocks = (f"{engine} {count:,}" for engine, count in result.engines.items())
         yield "Blocks", ", ".join(blocks)
+    if (model := result.statistics) and model["rows"]:
+        sizes = ", ".join(f"{model[name]:,} {name}" for name in ("rows", "binaries", "nodes"))
+        yield "Model", f"{model['solver']}: {sizes}"
     if result.reason:
         yield "Reason", result.reason
     if result.conflict:

@@ -43,5 +43,5 @@ def progress_text(progress: Progress, what: str = "cost") -> str:
     if bound is not None:
         parts.append(f"bound {amount(bound)}")
     if cost and bound is not None:
-        parts.append(f"gap {percent(max(0.0, cost - bound) / cost)}")
+        parts.append(f"gap {percent(abs((cost - bound) / cost))}")
     return "  ".join([*parts, "(Ctrl-C keeps the best so far)"])

@@ -8,6 +8,7 @@ from runway_mip._problem.instance import Instance
 from runway_mip._reports.facts import (
     cost_facts,
     delay_facts,
+    extended_facts,
     note_facts,
     priced_facts,
     remark_facts,
@@ -45,23 +46,25 @@ def show_result(
     *,
     whole: bool,
     understood: str | None = None,
+    is_extended: bool = False,
 ) -> None:
     """Print the summary, the table by airline under fair rules, and the schedule.
 
-    ``understood`` says how a flight list was read.
+    ``understood`` says how a flight list was read. A model that ``is_extended`` may have another
+    objective, and rows that FIFO ignores.
     """
     lines = [
         heading_line(instance, f"{result.method} in {result.seconds:.2f} s"),
         *fact_lines([("Read", understood)] if understood else []),
         status_line(result.status),
-        *fact_lines(cost_facts(instance, result)),
+        *fact_lines(extended_facts(result) if is_extended else cost_facts(instance, result)),
     ]
     if result.schedule is None or fifo is None:
         print_lines([*lines, *fact_lines([*remark_facts(result), *note_facts(instance)])])
         return
     served = served_flights(instance, result.schedule)
     facts = [
-        saving_fact(instance, result.cost or 0.0, fifo),
+        *([] if is_extended else [saving_fact(instance, result.cost or 0.0, fifo)]),
         *delay_facts(instance, served),
         *runway_facts(instance, served),
     ]

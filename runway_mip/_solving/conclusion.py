@@ -82,6 +82,7 @@ def conclude_model(
     size, rounding = search.magnitude, 4 * math.ulp(constant)
     if search.is_closed and value - bound <= 2 * CLOSED_GAP * size + rounding:
         bound = value if bound - value <= OPTIMAL_GAP * max(size, abs(value)) else -math.inf
+    rounded = "rounding leaves a gap in double precision" if search.is_closed else None
     is_optimal = 0 <= value - bound <= OPTIMAL_GAP * min(size, abs(value))
     return replace(
         result,
@@ -90,7 +91,7 @@ def conclude_model(
         real_cost=verdict.real_cost,
         bound=bound if -math.inf < bound <= value else None,
         schedule=verdict.schedule,
-        reason=None if is_optimal else search.reason,
+        reason=None if is_optimal else search.reason or rounded,
     )
 
 

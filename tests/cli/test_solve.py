@@ -83,7 +83,7 @@ def test_the_solving_options_reach_solve(cli, monkeypatch):
         "--textbook --initial first.csv --work-limit 5",
     )
     options = {"seed": 3, "threads": 1, "iterations": 4, "textbook": True, "on_progress": None}
-    options["work_limit"] = 5
+    options |= {"work_limit": 5, "solver_log": None}
     assert calls[0][0] == ("exact", 60)
     assert calls[1] == (("mip", 2.5), {**options, "initial": read_schedule("first.csv")})
 

@@ -9,7 +9,8 @@ import pytest
 
 import runway_mip
 from runway_mip import Flight, InputError, Instance
-from runway_mip._model.export import safe_names, write_model
+from runway_mip._model.export import write_model
+from runway_mip._model.files import safe_names
 from runway_mip._solving.arrays import to_problem
 from tests.brute_force import brute_force
 from tests.draws import draws

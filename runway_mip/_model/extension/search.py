@@ -13,8 +13,8 @@ from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._work import rates
 
-# An objective of 0 is proven to a share of this, times its least coefficient.
-_NOTHING = 0.01
+# An objective of 0 is proven to a share of its least coefficient, or less if all are alike.
+_SHARE_OF_LARGEST = 0.01
 
 
 class ExtendedSearch(Search):
@@ -40,12 +40,13 @@ class ExtendedSearch(Search):
         self.values: Floats = np.clip(0.0, extension.columns.lower, extension.columns.upper)
         factors = np.abs(extension.columns.objective)
         self._least_factor = float(factors[factors > 0].min(initial=1.0))
+        self._nothing = min(self._least_factor, _SHARE_OF_LARGEST * factors.max(initial=1.0))
 
     @property
     def magnitude(self) -> float:
         """What gaps are a share of. A value of 0 has the size of the objective's coefficients."""
         is_zero = abs(self.cost) < ROUNDING * self._least_factor
-        return _NOTHING * self._least_factor if is_zero else abs(self.cost)
+        return float(self._nothing) if is_zero else abs(self.cost)
 
     @property
     def is_closed(self) -> bool:

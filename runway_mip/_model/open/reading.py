@@ -58,6 +58,30 @@ def read_additions(model: Model) -> Reading:
         return _Reader(model).read()
 
 
+def changed_bounds(model: Model) -> Iterator[tuple[Any, float | None, float | None]]:
+    """Yield each of our variables that is fixed or bounded anew, with its limits."""
+    blueprint = blueprint_of(model)
+    for name, family in families(blueprint.form).items():
+        variables = getattr(blueprint.variables, name)
+        usual = (0, 1) if family.domain is pyo.Binary else (0, None)
+        for index, bounds in zip(family.indices, family.bounds or repeat(usual), strict=False):
+            variable = variables[index]
+            domain = variable.domain
+            if domain is not family.domain and variable.is_integer() != (usual[1] == 1):
+                raise InputError(
+                    f"the domain of {shown(variable.name)} cannot be changed: tie it to a "
+                    "variable of your own by a row"
+                )
+            if variable.fixed:
+                if (value := _number(variable.value, shown(variable.name))) is None:
+                    raise InputError(f"{shown(variable.name)} is fixed, but has no value")
+                yield variable, value, value
+            elif variable.bounds != bounds:
+                limits = zip(variable.bounds, bounds, strict=True)
+                lower, upper = (None if new == old else new for new, old in limits)
+                yield variable, lower, upper
+
+
 class _Reader:
     def __init__(self, model: Model) -> None:
         self._model, self._blueprint = model, blueprint_of(model)
@@ -71,7 +95,7 @@ class _Reader:
     def read(self) -> Reading:
         model = self._model
         self._refuse_other_changes()
-        for variable, lower, upper in self._changed_bounds():
+        for variable, lower, upper in changed_bounds(model):
             self._add_row({self._column(variable, "a bound"): 1.0}, lower, upper, variable.name)
         for row in self._added(pyo.Constraint):
             terms, constant = self._linear(row.body, what := f"the row {shown(row.name)}")
@@ -134,28 +158,6 @@ class _Reader:
                         f"{shown(component.name)} is a {ctype.__name__}, and only linear rows can "
                         "be solved: transform it into rows first"
                     )
-
-    def _changed_bounds(self) -> Iterator[tuple[Any, float | None, float | None]]:
-        """Yield each of our variables that is fixed or bounded anew, with its limits."""
-        for name, family in families(self._blueprint.form).items():
-            variables = getattr(self._blueprint.variables, name)
-            usual = (0, 1) if family.domain is pyo.Binary else (0, None)
-            for index, bounds in zip(family.indices, family.bounds or repeat(usual), strict=False):
-                variable = variables[index]
-                domain = variable.domain
-                if domain is not family.domain and variable.is_integer() != (usual[1] == 1):
-                    raise InputError(
-                        f"the domain of {shown(variable.name)} cannot be changed: tie it to a "
-                        "variable of your own by a row"
-                    )
-                if variable.fixed:
-                    if (value := _number(variable.value, shown(variable.name))) is None:
-                        raise InputError(f"{shown(variable.name)} is fixed, but has no value")
-                    yield variable, value, value
-                elif variable.bounds != bounds:
-                    limits = zip(variable.bounds, bounds, strict=True)
-                    lower, upper = (None if new == old else new for new, old in limits)
-                    yield variable, lower, upper
 
     def _linear(self, expression: Any, what: str) -> tuple[dict[int, float], float]:
         try:

@@ -1,7 +1,6 @@
 """Runs the solver that the parameters name."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +33,8 @@ def prepare_solver(parameters: MipParameters, options: Options) -> None:
 
         one, request = np.ones(1), Request(parameters=parameters, options=Options())
         tiny = Programme(one, 0.0, 0 * one, 3 * one, one > 0, csr_array([[2.0]]), one, np.inf * one)
-        solve_programme(tiny, replace(request, budget=request.budget.share(10)))
+        if failure := solve_programme(tiny, request).failure:
+            raise InputError(failure)
     if options.solver_log is not None:
         try:
             Path(options.solver_log).write_bytes(b"")

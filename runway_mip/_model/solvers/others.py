@@ -80,7 +80,7 @@ def solve(programme: Programme, request: Request) -> Outcome:
         given = ", ".join(request.parameters.solver_options)
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         what = f"fails with the options {shown(given)}" if given else "fails"
-        raise InputError(f"{name} {what}: {cause}") from error
+        outcome = Outcome(failure=f"{name} {what}: {cause}")
     finally:
         if request.options.solver_log is not None:
             with Path(request.options.solver_log).open("a", encoding="utf-8") as file:
@@ -173,6 +173,9 @@ def _options(request: Request) -> dict[str, object]:
     options: dict[str, object] = {}
     if family in _TOLERANCE:
         options[_TOLERANCE[family]] = request.tolerance
+    if family == "cbc":
+        # As with HiGHS, narrowing leaves it little to find. It has crashed on tiny models.
+        options["preprocess"] = "off"
     if family == "scip":
         # It holds the interpreter's lock, so a log that filled Pyomo's pipe would never be read.
         has_log = request.options.solver_log is not None

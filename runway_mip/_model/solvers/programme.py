@@ -58,11 +58,15 @@ class Request:
 
 
 class Outcome(NamedTuple):
-    """Whether the solver searched to the end, and its bound: infinite if there is no solution."""
+    """Whether the solver searched to the end, and its bound: infinite if there is no solution.
+
+    `failure` says what went wrong, if the solver crashed or refused the model.
+    """
 
     finished: bool = False
     bound: float = -math.inf
     nodes: int = 0
+    failure: str | None = None
 
 
-UNBOUNDED = Outcome(finished=True, bound=-math.inf)
+UNBOUNDED = Outcome(failure="the objective seems to be unbounded: bound its variables")
