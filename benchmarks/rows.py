@@ -7,9 +7,11 @@
 | `not-before A T` | A starts at T or later. |
 | `on-runway A R`, `together A B`, `apart A B` | A is on runway R; they share one; they do not. |
 | `pause LO HI G` | For some T from LO to HI, no flight starts strictly between T and T + G. |
+| `cap K G` | On one runway, at most K flights start in any span of G. |
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -24,6 +26,8 @@ def add_rows(model: Any, rows: Sequence[Words]) -> Any:
     for number, (kind, *words) in enumerate(rows):
         if kind == "pause":
             _add_pause(model, f"pause{number}", *words)
+        elif kind == "cap":
+            _add_cap(model, *words)
         elif kind == "not-before":
             add(start[words[0]] >= words[1])
         elif kind == "on-runway":
@@ -35,6 +39,25 @@ def add_rows(model: Any, rows: Sequence[Words]) -> Any:
             apart = start[second] - start[first]
             add(apart >= gap if kind == "after" else (-gap, apart, gap))
     return model
+
+
+def _add_cap(model: Any, most: int, span: float) -> None:
+    """Give each flight a place in the order. Rows on every chain of `leads` would bound nothing."""
+    start, add, places = model.start, model.rows.add, range(len(model.start))
+    first, last = min(one.lb for one in start.values()), max(one.ub for one in start.values())
+    model.moment = moment = pyo.Var(places, bounds=(first, last))
+    model.takes = takes = pyo.Var(list(start), places, within=pyo.Binary)
+    add(sum(start.values()) == sum(moment.values()))
+    for place, flight in zip(places, start, strict=True):
+        add(sum(takes[:, place]) == 1)
+        add(sum(takes[flight, :]) == 1)
+        add(moment[place] >= sum(start[one].lb * takes[one, place] for one in start))
+        add(start[flight] >= sum((first + k // most * span) * takes[flight, k] for k in places))
+        for back, gap in (1, 0), (most, span):
+            if place >= back:
+                add(moment[place] >= moment[place - back] + gap)
+        for one, sign in product(start, (1, -1)):
+            add(sign * (start[one] - moment[place]) <= (last - first) * (1 - takes[one, place]))
 
 
 def _add_pause(model: Any, name: str, earliest: float, latest: float, length: float) -> None:

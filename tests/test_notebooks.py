@@ -10,7 +10,7 @@ import pytest
 from nbclient import NotebookClient
 
 FOLDER = Path(__file__).parents[1] / "docs" / "notebooks"
-NAMES = ["raw-export", "heuristic-gap", "closure", "replanning"]
+NAMES = ["raw-export", "heuristic-gap", "closure", "replanning", "extensions"]
 
 
 def notebook(name):

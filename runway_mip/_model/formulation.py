@@ -186,10 +186,11 @@ def formulate(
     pieces = _pieces_in_windows(narrowed, mentions.prices)
     jumping = (i for i, own in enumerate(pieces) if problem.banded and _jumps(own))
     runways = [f"r{number + 1}" for number in range(problem.runways)]
+    pairs = find_pairs(narrowed, fixed if order is None else order, mentions.pairs)
     return Formulation(
         problem=narrowed,
         fixed=fixed,
-        pairs=find_pairs(narrowed, fixed if order is None else order, mentions.pairs),
+        pairs=pairs,
         pieces=pieces,
         jumping=frozenset([*jumping, *np.flatnonzero(mentions.prices).tolist()]),
         runways=runways if len(runways) > 1 or has_uses else [],
@@ -200,7 +201,7 @@ def formulate(
         has_cuts=aids.cuts,
         stretches=list({(s.first, s.end): s for s in sorted(stretches)}.values()),
         mentions=mentions,
-        extension=extension and tightened(narrowed, extension),
+        extension=extension and tightened(narrowed, extension, pairs.lag),
     )
 
 

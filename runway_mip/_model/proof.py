@@ -52,12 +52,17 @@ class Proof:
         self.obstacle: str | None = None
         self.size: Size | None = None
         self._turns, self._last_trouble = 0, ""
+        self._has_flow, self._flow_helps = False, True
         self._tolerances = list(TOLERANCES)
 
     def take_turn(self, work: float = math.inf) -> None:
         """Solve the model in as many rounds as it takes, with at most so much work."""
         search, budget, self.obstacle = self.search, self.search.budget.share(work), None
+        # The flow cuts lift the bound by much and slow each node by more. So they take every other
+        # turn, for as long as they raise it.
         self._turns += 1
+        self._has_flow = self._parameters.cuts and self._turns % 2 == 0 and self._flow_helps
+        before = search.bound
         while not (search.is_closed or self.obstacle or budget.is_spent()):
             if not self._tolerances:
                 self.obstacle = self._last_trouble
@@ -78,6 +83,8 @@ class Proof:
                     too_wide = f"the numbers span too wide a range for {self._parameters.solver}"
                     self._last_trouble = attempt.outcome.failure or f"{too_wide} to end the proof"
                     self._tolerances.pop(0)
+        if self._has_flow:
+            self._flow_helps = search.bound != before
 
     def _is_closed_by_lone_costs(self) -> bool:
         """A cost of 0 needs this, since a solver's bound gives up a margin."""
@@ -96,9 +103,7 @@ class Proof:
             extension=search.extension if isinstance(search, ExtendedSearch) else None,
             order=self._order,
         )
-        # The flow cuts lift the bound by much and slow each node by more, so they take turns.
-        has_flow = self._parameters.cuts and self._turns % 2 == 0
-        return replace(form, grid=find_grid(form.problem)) if has_flow else form
+        return replace(form, grid=find_grid(form.problem)) if self._has_flow else form
 
 
 def add_statistics(search: Search, proofs: Iterable[tuple[Proof | None, float]]) -> None:

@@ -100,8 +100,9 @@ class Round:
             options=search.options,
             budget=budget,
             tolerance=tolerance,
-            row_work=rates.FLOW_ROW if form.grid else rates.MIP_ROW,
+            has_slow_nodes=form.grid is not None,
             start=compiled.values() if has_start else None,
+            has_good_start=has_start and form.extension is None,
             on_solution=on_solution,
             on_bound=on_bound,
         )

@@ -24,6 +24,8 @@ from runway_mip._reductions.tick import common_divisor
 from runway_mip._work import rates
 
 _FIRST_WORK_PER_FLIGHT = 0.03
+# A node sees a row only once it is branched on, so with many rows its bound is idle.
+_MOST_ROWS = 40
 
 
 class _Node(NamedTuple):
@@ -43,10 +45,14 @@ class _Trial(Search):
 
 
 def can_branch(extension: Extension) -> bool:
-    """Return whether the objective is the flights' costs, and the rows read only the three."""
+    """Return whether the objective is the flights' costs, and few rows read only the three."""
     kinds = extension.columns.kind[extension.matrix.indices]
     is_plain = not extension.columns.objective.any() and extension.counted.all()
-    return bool(is_plain and len(kinds) and not np.isin(kinds, (COST, OWN)).any())
+    return bool(
+        is_plain
+        and 0 < len(extension.limit) <= _MOST_ROWS
+        and not np.isin(kinds, (COST, OWN)).any()
+    )
 
 
 class Branching:
@@ -65,7 +71,7 @@ class Branching:
         self._is_named = search.extension.mentions(search.problem).runways
         self._tickets, self._heap = itertools.count(), list[tuple[float, int, _Node]]()
         # The least bound of the nodes that could be neither solved nor split.
-        self._stuck = math.inf
+        self._stuck, self._broken = math.inf, 0
         work = _FIRST_WORK_PER_FLIGHT * search.problem.size
         self._push(search.bound, _Node(search.problem, search.extension, guide, work))
 
@@ -102,7 +108,10 @@ class Branching:
         self._method(trial)
         bound = max(bound, trial.cost if trial.is_closed else trial.bound or 0.0)
         if trial.plan is not None and trial.cost < self._cutoff and not search.offer(trial.plan):
-            self._repair(trial.plan)
+            # A repair costs more than a small node, so they grow rarer.
+            self._broken += 1
+            if math.isqrt(self._broken) ** 2 == self._broken:
+                self._repair(trial.plan)
         if bound >= self._cutoff:
             return
         node = node._replace(guide=trial.plan or node.guide)

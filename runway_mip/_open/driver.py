@@ -7,7 +7,7 @@ drops only the spacing between groups. Blocks whose plans clash are tied too, un
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from runway_mip._decomposition.splitting import block_order, fit_together
 from runway_mip._exact.driver import solve_exactly
 from runway_mip._model.extension.rows import LEADS, USES
 from runway_mip._model.extension.search import ExtendedSearch
-from runway_mip._model.method import FIRST_TURN, GROWTH, solve_mip, tabu_start
+from runway_mip._model.method import FIRST_TURN, solve_mip, tabu_start
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import add_statistics
 from runway_mip._open.group import Group
@@ -30,6 +30,8 @@ from runway_mip._reductions.windows import lone_costs
 
 # The relaxation starts afresh in each turn, so its first is as long as most busy days need.
 _RELAXED_WORK, _RELAXED_WORK_PER_FLIGHT = 0.5, 0.01
+# Groups are few, so little is lost by long turns, and much by starting afresh.
+_GROWTH = 4
 
 
 def solve_extended(
@@ -102,7 +104,7 @@ class _Driver:
             if not can_relax and not any(group.has_work for group in groups):
                 break
             self._repair_the_whole(work)
-            work *= GROWTH
+            work *= _GROWTH
         self._explain()
 
     def _relax(self, work: float) -> bool:
@@ -145,10 +147,17 @@ class _Driver:
                 search.statistics.warm_start_cost = search.cost if is_start else None
             for group in due:
                 if group.has_work and not search.should_stop():
+                    group.search.on_change = partial(self._show, [group.search.cost])
                     group.take_turn(work, self._method if self._branches else None)
                     self._report_bound()
             self._report_bound()
             is_due = self._tie(self._assemble()) and not search.should_stop()
+
+    def _show(self, shown: list[float], part: Search) -> None:
+        """Report a group's better plan during its turn, if it fits."""
+        if part.cost < shown[0]:
+            shown[0] = part.cost
+            self._assemble()
 
     def _regroup(self) -> None:
         """Find the groups that rows and clashes make, and keep those that are as they were."""
@@ -226,7 +235,7 @@ class _Driver:
             and self._assemble()
         ):
             nobody = np.zeros(search.problem.size, dtype=bool)
-            keep_order(search, together[0], nobody, replace(self._parameters, cuts=False), work)
+            keep_order(search, together[0], nobody, work)
 
     def _report_bound(self) -> None:
         is_ours, groups = math.isfinite(self._last_start), self._groups.values()

@@ -11,6 +11,7 @@ from runway_mip._decomposition.frame import Frame, find_frame
 from runway_mip._decomposition.stretches import Stretch
 from runway_mip._model.extension.presolve import implied_bounds, least_objective
 from runway_mip._model.extension.search import ExtendedSearch
+from runway_mip._model.method import FIRST_TURN
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import Proof
 from runway_mip._open.branching import Branching, can_branch
@@ -20,6 +21,10 @@ from runway_mip._progress.search import Part, Search
 
 # Branching loses nothing between turns, and ends most proofs that it applies to.
 _BRANCHING_SHARE = 4
+# A solver places so many free flights in moments.
+_FIRST_FREED = 4
+# On so few flights the solver's own heuristics do better than that.
+_SHORT = 15
 
 
 class Group:
@@ -60,6 +65,7 @@ class Group:
         self.search.prove(self._floor)
         self._guide: Plan | None = None
         self._branching: Branching | None = None
+        self._swept, self._gained_at, self._freed = 0, 0, _FIRST_FREED
 
     @property
     def has_work(self) -> bool:
@@ -103,14 +109,14 @@ class Group:
 
     def repair(self, work: float) -> None:
         """Look for plans near the one that ignores the rows, from the nearest on."""
-        search, guide, parameters = self.search, self._guide, self._parameters
-        if guide is None or not parameters.warm_start or search.should_stop():
+        search, guide = self.search, self._guide
+        if guide is None or not self._parameters.warm_start or search.should_stop():
             return
-        keep_starts(search, guide, parameters, work)
+        keep_starts(search, guide, work)
         self._retime(guide, work)
         is_read = search.extension.mentions(search.problem).flights
         if not is_read.all() and not search.should_stop():
-            keep_order(search, search.plan or guide, is_read, parameters, work)
+            keep_order(search, search.plan or guide, is_read, work)
 
     def take_turn(self, work: float, method: Callable[[Search], None] | None) -> None:
         """Branch, if there is a method for the nodes and the rows allow it; then run the model."""
@@ -120,9 +126,28 @@ class Group:
         self.work = work
         if self._branching is not None:
             self._branching.take_turn(_BRANCHING_SHARE * work)
+        if self._parameters.warm_start and work > FIRST_TURN and len(self.flights) > _SHORT:
+            self._improve(work)
         self.proof.take_turn(work)
+
+    def _improve(self, work: float) -> None:
+        """Free a few neighbours at a time, sweeping the day, and more after each idle sweep."""
+        search, size = self.search, len(self.flights)
+        until = search.budget.spent + work
+        while search.plan is not None and self._freed < size and search.budget.spent < until:
+            if search.should_stop():
+                return
+            first, before = min(self._swept % size, size - self._freed), search.cost
+            place = np.argsort(np.argsort(search.plan.start, kind="stable"))
+            is_free = (first <= place) & (place < first + self._freed)
+            keep_order(search, search.plan, is_free, work / 2)
+            self._swept += self._freed // 2
+            if search.cost < before:
+                self._gained_at = self._swept
+            elif self._swept >= self._gained_at + size:
+                self._gained_at, self._freed = self._swept, self._freed + 1
 
     def _retime(self, plan: Plan, work: float) -> None:
         if not self.search.should_stop():
             nobody = np.zeros(len(self.flights), dtype=bool)
-            keep_order(self.search, plan, nobody, self._parameters, work)
+            keep_order(self.search, plan, nobody, work)

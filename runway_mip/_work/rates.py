@@ -23,9 +23,9 @@ LABEL_STEP = 1e-8
 PAIR = 2e-8
 # HiGHS makes one simplex iteration, for each row of its model.
 SIMPLEX_ROW = 3e-8
-# HiGHS solves one node of a MIP or ends one round of cuts, for each row.
-MIP_ROW = 7e-7
-# The same in a model with the flow cuts, where a node takes many more iterations.
-FLOW_ROW = 1.5e-5
+# HiGHS takes one step of a MIP's tree that it tells of, for each entry of the matrix.
+MIP_ENTRY = 2.5e-7
+# The same at the root, where it makes cuts, and anywhere in a model with the flow cuts.
+CUT_ENTRY = 1.5e-6
 # Pyomo builds one row and compiles it.
 MODEL_ROW = 4e-5

@@ -26,7 +26,7 @@ WAYS = [
 def random_schedules(instance, seed):
     """Yield checked schedules with needless waits, in any order and on any runways."""
     rng = random.Random(seed)
-    for _ in range(400):
+    for _ in range(3000):
         slots = [
             Slot(
                 f.id,

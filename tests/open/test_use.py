@@ -4,7 +4,6 @@ import pickle
 import signal
 from dataclasses import replace
 from datetime import datetime
-from itertools import permutations
 
 import pyomo.environ as pyo
 import pytest
@@ -30,12 +29,8 @@ def test_runways_are_not_numbered_nor_windows_narrowed(row, cost):
 
 
 def test_the_default_horizon_has_room_for_a_cap_on_movements():
-    model = build_model(queue(5))
-    model.cap = pyo.ConstraintList()
-    for a, b, c in permutations(model.start, 3):
-        off = 2 - model.leads[a, b] - model.leads[b, c]
-        model.cap.add(model.start[c] >= model.start[a] + 15 - 1e6 * off)
-    assert outcome(solve_model(model)) == optimal(0 + 2 + 15 + 17 + 30)
+    model = add_rows(build_model(queue(4)), [["cap", 2, 15]])
+    assert outcome(solve_model(model)) == optimal(0 + 2 + 15 + 17)
 
 
 def test_a_model_is_right_each_time_that_it_is_changed():

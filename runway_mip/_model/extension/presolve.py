@@ -99,13 +99,17 @@ def least_objective(columns: Columns) -> float:
     return float(priced.objective @ np.where(priced.objective > 0, priced.lower, priced.upper))
 
 
-def tightened(problem: Problem, extension: Extension) -> Extension:
+def tightened(problem: Problem, extension: Extension, lag: Floats) -> Extension:
     """Return the rows with each big-M as small as the limits allow, and without idle ones.
 
     Where a row can be broken by at most `excess`, a binary need switch off no more than that.
+    `lag[i, j]` is the least that j can start after i in the model.
     """
     extension = bounded(problem, extension)
     columns, matrix, row = extension.columns, extension.matrix.copy(), extension.row_of_entry
+    orders = np.flatnonzero(columns.kind == LEADS)
+    one, other = columns.flight[orders], columns.other[orders]
+    columns.upper[orders] *= spacings(problem, one, other) <= 3 * TOLERANCE - lag[other, one]
     lower, upper, factor = columns.lower[matrix.indices], columns.upper[matrix.indices], matrix.data
     most = factor * np.where(factor > 0, upper, lower)
     excess = _by_row(row, most, extension.limit) - extension.limit

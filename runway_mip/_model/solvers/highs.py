@@ -17,6 +17,7 @@ from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.problem import Floats
 from runway_mip._model.solvers.programme import GAP, UNBOUNDED, Outcome, Programme, Request
 from runway_mip._problem.errors import InputError, shown
+from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 from runway_mip._work.threads import run_aside
 
@@ -26,13 +27,12 @@ OPTIONS: dict[str, Any] = {
     # Presolve has called feasible models infeasible, which with a warm start reads as a proof
     # that the start is optimal. Narrowing and dominance leave it little to find.
     "presolve": "off",
-    # These slow the proof when the start is good, and cannot be interrupted.
+    # These slow the proof, and cannot be interrupted.
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
 }
+# These solve smaller MIPs, which only slows the proof when the start is good.
+_HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rens", "rins", "root_reduced_cost")]
 GRACE_SECONDS = 0.5
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
@@ -49,7 +49,6 @@ def solve(programme: Programme, request: Request) -> Outcome:
         highs.setSolution(start)
 
     abandoned, nodes = threading.Event(), [0]
-    rows = len(programme.row_lower)
 
     def report(values: Floats) -> None:
         if not abandoned.is_set():
@@ -60,7 +59,8 @@ def solve(programme: Programme, request: Request) -> Outcome:
             event.interrupt(True)
             return
         new, nodes[0] = event.data_out.mip_node_count - nodes[0], event.data_out.mip_node_count
-        request.budget.charge(request.row_work * rows * (1 + max(0, new)))
+        rate = rates.CUT_ENTRY if request.has_slow_nodes or not nodes[0] else rates.MIP_ENTRY
+        request.budget.charge(rate * programme.matrix.nnz * (1 + max(0, new)))
         event.interrupt(request.on_bound(event.data_out.mip_dual_bound))
 
     errors: list[BaseException] = []
@@ -95,6 +95,7 @@ def solve_relaxation(programme: Programme, budget: Budget) -> tuple[float, Float
 
 def _configured(request: Request) -> Any:
     options = OPTIONS | {
+        **dict.fromkeys(_HEURISTICS, not request.has_good_start),
         "random_seed": request.options.seed % 2**31,
         "time_limit": request.budget.seconds_left(),
         "mip_feasibility_tolerance": request.tolerance,

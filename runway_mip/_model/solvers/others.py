@@ -31,8 +31,8 @@ from runway_mip._model.solvers.programme import GAP, UNBOUNDED, Outcome, Program
 from runway_mip._model.variables import Model
 from runway_mip._problem.errors import InputError, shown
 
-# The older interfaces have no common name for a gap or a tolerance. By each solver's own names:
-_GAP = {"cbc": "ratioGap", "glpk": "mipgap", "cplex": "mipgap", "gurobi": "MIPGap"}
+# The older interfaces have no common name for a gap or a tolerance. CBC's gap is 0 already.
+_GAP = {"glpk": "mipgap", "cplex": "mipgap", "gurobi": "MIPGap"}
 _TOLERANCE = {"cbc": "integerTolerance", "gurobi": "IntFeasTol", "scip": "numerics/feastol"}
 # CBC and GLPK go on after an option that they cannot read.
 _COMPLAINT = re.compile(

@@ -9,7 +9,6 @@ from runway_mip._arrays.problem import Bools, Floats
 from runway_mip._model.parameters import MipParameters
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 from runway_mip._progress.options import Options
-from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 
 # What solvers are asked for, so that a finished solve closes its search.
@@ -37,10 +36,10 @@ class Request:
     ----------
     tolerance
         For integrality, and for rows.
-    row_work
-        What to charge for each row, at each step that the solver tells of.
-    start
-        A solution, if one is known.
+    has_slow_nodes
+        Whether to charge for each node as for a round of cuts.
+    start, has_good_start
+        A solution, if one is known, and whether a heuristic has left little to gain on it.
     on_solution
         Is given each better solution, or at least the last.
     on_bound
@@ -51,7 +50,8 @@ class Request:
     options: Options
     budget: Budget = field(default_factory=Budget)
     tolerance: float = TOLERANCE
-    row_work: float = rates.MIP_ROW
+    has_slow_nodes: bool = False
+    has_good_start: bool = False
     start: Floats | None = None
     on_solution: Callable[[Floats], None] = lambda values: None
     on_bound: Callable[[float], bool] = lambda bound: False
