@@ -8,7 +8,6 @@ import numpy as np
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.pieces import cost_pieces
 from runway_mip._arrays.problem import Bools, Floats, restrict
-from runway_mip._model.extension.rows import COST
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.pairs import Meeting, dependent_runways, listed
 from runway_mip._model.scaling import LARGEST_COST_COEFFICIENT
@@ -63,13 +62,11 @@ def forced_extra_costs(form: Formulation, way: Meeting) -> Floats:
 
 def stretch_cost(model: Model, form: Formulation) -> Rows:
     """`Σ c[i] >= the least that a run of flights costs alone`. Other flights can only add to it."""
-    extension, limits = form.extension, np.zeros(form.problem.size, dtype=bool)
-    if extension is not None:
-        limits[extension.columns.flight[extension.columns.kind == COST]] = True
+    extension, is_read = form.extension, form.mentions.flights
     for first, end, bound in form.stretches:
         flights = [i for i in range(first, end) if extension is None or extension.counted[i]]
         # A bound may be a closed gap too high. That only lifts costs, unless a row holds them down.
-        least = bound * (1 - 2 * CLOSED_GAP * limits[first:end].any())
+        least = bound * (1 - 2 * CLOSED_GAP * is_read[first:end].any())
         if flights and least > form.lone_cost[flights].sum():
             yield (first, end - 1), sum(model.cost[i] for i in flights) >= least / form.unit
 

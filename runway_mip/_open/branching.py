@@ -47,12 +47,8 @@ class _Trial(Search):
 def can_branch(extension: Extension) -> bool:
     """Return whether the objective is the flights' costs, and few rows read only the three."""
     kinds = extension.columns.kind[extension.matrix.indices]
-    is_plain = not extension.columns.objective.any() and extension.counted.all()
-    return bool(
-        is_plain
-        and 0 < len(extension.limit) <= _MOST_ROWS
-        and not np.isin(kinds, (COST, OWN)).any()
-    )
+    is_few = 0 < len(extension.limit) <= _MOST_ROWS
+    return extension.is_plain and is_few and not np.isin(kinds, (COST, OWN)).any()
 
 
 class Branching:

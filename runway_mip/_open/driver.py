@@ -23,7 +23,7 @@ from runway_mip._open.group import Group
 from runway_mip._open.grouping import find_groups, part_numbers
 from runway_mip._open.horizon import firm_rows, within
 from runway_mip._open.lateness import LatenessRelaxation
-from runway_mip._open.relaxation import relaxation
+from runway_mip._open.relaxation import is_absorbed, relaxation
 from runway_mip._open.repair import keep_order
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
@@ -110,8 +110,7 @@ class _Driver:
     def _relax(self, work: float) -> bool:
         """Go on with the problem that has no rows, and return whether more work would help."""
         search, relaxed = self._search, self._relaxed
-        has_rows = len(search.extension.limit) or search.extension.columns.objective.any()
-        relaxed.budget = search.budget.share(work if has_rows else math.inf)
+        relaxed.budget = search.budget.share(math.inf if is_absorbed(search.extension) else work)
         self._method(relaxed)
         search.engines = relaxed.engines
         if relaxed.parts and _total(p.bound for p in relaxed.parts) >= _total(
@@ -151,7 +150,10 @@ class _Driver:
                     group.take_turn(work, self._method if self._branches else None)
                     self._report_bound()
             self._report_bound()
-            is_due = self._tie(self._assemble()) and not search.should_stop()
+            clashes = self._assemble()
+            # Renumbering may have moved a clash into a group, so the plans as they are come next.
+            is_tied = self._tie(clashes) or (bool(clashes) and self._tie(self._assemble(pins=True)))
+            is_due = is_tied and not search.should_stop()
 
     def _show(self, shown: list[float], part: Search) -> None:
         """Report a group's better plan during its turn, if it fits."""
@@ -197,7 +199,7 @@ class _Driver:
             group.write(plan, values)
         return None if np.isnan(plan.start).any() else (plan, values)
 
-    def _assemble(self) -> list[tuple[int, int]]:
+    def _assemble(self, *, pins: bool = False) -> list[tuple[int, int]]:
         """Offer all plans as one, and return a flight from each of every two blocks that clash."""
         search, together = self._search, self._side_by_side()
         if together is None or any(group.search.plan is None for group in self._groups.values()):
@@ -211,7 +213,9 @@ class _Driver:
         read = columns.select(np.flatnonzero(np.isin(columns.kind, (USES, LEADS))))
         pinned = part_numbers(self._parts)[np.append(read.flight, read.second_flight)]
         ordered = restrict(self._whole.problem, order), Plan(plan.runway[order], plan.start[order])
-        fitted, clashes = fit_together(*ordered, edges, pinned)
+        fitted, clashes = fit_together(
+            *ordered, edges, range(len(edges)) if pins else pinned.tolist()
+        )
         plan.runway[order] = fitted.runway
         return [] if search.offer_solution(plan, values) else order[edges[clashes]].tolist()
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,15 +15,16 @@ from runway_mip._model.method import FIRST_TURN
 from runway_mip._model.parameters import MipParameters
 from runway_mip._model.proof import Proof
 from runway_mip._open.branching import Branching, can_branch
+from runway_mip._open.budgets import Budgets, budget_rows
 from runway_mip._open.horizon import bound_beyond, firm_rows, within
 from runway_mip._open.repair import keep_order, keep_starts
 from runway_mip._progress.search import Part, Search
 
-# Branching loses nothing between turns, and ends most proofs that it applies to.
-_BRANCHING_SHARE = 4
+# Branching and multipliers lose nothing between turns, and do more than the model where they apply.
+_RELAXING_SHARE = 4
 # A solver places so many free flights in moments.
 _FIRST_FREED = 4
-# On so few flights the solver's own heuristics do better than that.
+# On so few flights the solver does better by itself than with those or with multipliers.
 _SHORT = 15
 
 
@@ -64,14 +65,14 @@ class Group:
         self._floor += math.fsum(part.bound for part in parts)
         self.search.prove(self._floor)
         self._guide: Plan | None = None
-        self._branching: Branching | None = None
+        self._relaxing: Branching | Budgets | None = None
         self._swept, self._gained_at, self._freed = 0, 0, _FIRST_FREED
 
     @property
     def has_work(self) -> bool:
         """Whether another turn could help."""
-        can_branch = self._branching is not None and self._branching.has_work
-        return not self.search.is_closed and (can_branch or self.proof.obstacle is None)
+        can_relax = self._relaxing is not None and self._relaxing.has_work
+        return not self.search.is_closed and (can_relax or self.proof.obstacle is None)
 
     @property
     def bound(self) -> float:
@@ -119,13 +120,17 @@ class Group:
             keep_order(search, search.plan or guide, is_read, work)
 
     def take_turn(self, work: float, method: Callable[[Search], None] | None) -> None:
-        """Branch, if there is a method for the nodes and the rows allow it; then run the model."""
-        if method is not None and not self.work and can_branch(self.search.extension):
-            repair = lambda plan: self._retime(plan, work)  # noqa: E731
-            self._branching = Branching(self.search, method, repair, self._guide)
+        """Use the method for plain problems, if there is one and the rows allow; then the model."""
+        search = self.search
+        if method is not None and not self.work:
+            aids = search, method, partial(self._retime, work=1.0), self._guide
+            if can_branch(search.extension):
+                self._relaxing = Branching(*aids)
+            elif len(budget_rows(search.extension)) and len(self.flights) > _SHORT:
+                self._relaxing = Budgets(*aids)
         self.work = work
-        if self._branching is not None:
-            self._branching.take_turn(_BRANCHING_SHARE * work)
+        if self._relaxing is not None:
+            self._relaxing.take_turn(_RELAXING_SHARE * work)
         if self._parameters.warm_start and work > FIRST_TURN and len(self.flights) > _SHORT:
             self._improve(work)
         self.proof.take_turn(work)

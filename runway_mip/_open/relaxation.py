@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from runway_mip._arrays.problem import Floats, Ints, Problem, spacings
 from runway_mip._model.extension.presolve import implied_bounds, limited
-from runway_mip._model.extension.rows import COST, LEADS, START, Extension, weighted
+from runway_mip._model.extension.rows import COST, LEADS, START, USES, Extension, weighted
 from runway_mip._problem.tolerances import TOLERANCE
 
 
@@ -46,10 +46,7 @@ def relaxation(problem: Problem, extension: Extension) -> Problem | None:
     problem = limited(problem, columns)
     if not problem.allowed.any(axis=1).all():
         return None
-    plus, minus, limit = differences(extension)
-    is_arc = (columns.kind[plus] == START) & (columns.kind[minus] == START) & (limit <= 0)
-    arcs = [(problem.arc_before, problem.arc_after, problem.arc_gap)]
-    arcs.append((columns.flight[plus[is_arc]], columns.flight[minus[is_arc]], -limit[is_arc]))
+    arcs = [(problem.arc_before, problem.arc_after, problem.arc_gap), _arcs(extension)]
     orders = columns.select(np.flatnonzero(columns.kind == LEADS))
     one, other = orders.flight, orders.other
     must_share = (problem.allowed[one] | problem.allowed[other]).sum(axis=1) == 1
@@ -61,6 +58,21 @@ def relaxation(problem: Problem, extension: Extension) -> Problem | None:
             (leader[is_known], follower[is_known], spacings(problem, leader, follower)[is_known])
         )
     return _with_precedences(problem, *map(np.concatenate, zip(*arcs, strict=True)))
+
+
+def is_absorbed(extension: Extension) -> bool:
+    """Return whether the relaxation says all that the extension does, but for cycles."""
+    matrix, kind = extension.matrix, extension.columns.kind
+    singles = kind[matrix.indices[matrix.indptr[:-1][np.diff(matrix.indptr) == 1]]]
+    count = np.isin(singles, (START, USES)).sum() + len(_arcs(extension)[0])
+    return bool(extension.is_plain and count == len(extension.limit))
+
+
+def _arcs(extension: Extension) -> tuple[Ints, Ints, Floats]:
+    """Return the rows that say `start[after] >= start[before] + gap`, with no negative gap."""
+    (plus, minus, limit), (kind, flight, *_) = differences(extension), extension.columns
+    is_arc = (kind[plus] == START) & (kind[minus] == START) & (limit <= 0)
+    return flight[plus[is_arc]], flight[minus[is_arc]], -limit[is_arc]
 
 
 def differences(extension: Extension) -> tuple[Ints, Ints, Floats]:

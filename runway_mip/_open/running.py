@@ -76,6 +76,9 @@ def run_model(
             None if value is None else as_users(value)
             for value in (statistics.lp_bound, statistics.warm_start_cost)
         )
+        if search.bound == math.inf and search.reason is None:
+            until = " within the horizon" if blueprint.is_given else ""
+            search.reason = f"no schedule keeps the rules and any added rows{until}"
         verdict, value = _checked(instance, own, reading.extension, search)
         result = Result(instance=instance.name, method=choice.label, status="unknown", seconds=0.0)
         result = conclude_model(result, search, verdict, value, extension.constant)

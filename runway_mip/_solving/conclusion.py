@@ -72,8 +72,7 @@ def conclude_model(
     bound = -math.inf if search.bound is None else search.bound + constant
     if verdict is None or not verdict.feasible:
         if search.plan is None and bound == math.inf:
-            reason = search.reason or "no schedule keeps the rules, the added rows and the horizon"
-            return replace(result, status="infeasible", reason=reason)
+            return replace(result, status="infeasible", reason=search.reason)
         reason = search.reason or "no schedule was found in the time"
         if search.plan is not None:
             reason = "the times are too large to keep the added rows in double precision"

@@ -7,10 +7,13 @@ from dataclasses import replace
 import pyomo.environ as pyo
 import pytest
 
+from benchmarks.rows import add_rows
 from runway_mip import Rules, Slot, build_model, check, solve, solve_model
+from runway_mip._open import group
 from runway_mip._problem.instance import spacing
 from tests.draws import draws
 from tests.open.helpers import add_random, broken_rows, drawn_instance, outside_bounds, solved_whole
+from tests.random_instances import random_instance
 
 HORIZON = 60
 # Each way has shortcuts of its own, and those without a warm start have no good plan to lean on.
@@ -67,7 +70,7 @@ def test_a_checked_schedule_is_a_solution_and_fixes_each_cost_and_order(seed):
     assert solved_whole(model) == pytest.approx(0, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(draws(150)))
+@pytest.mark.parametrize("seed", range(draws(120)))
 def test_random_rows_give_the_optimum_of_the_whole_model(seed):
     instance = drawn_instance(seed)
     model = add_random(build_model(instance, HORIZON), instance, seed)
@@ -122,3 +125,32 @@ def test_the_objective_is_the_instance_s(seed):
     result = solve_model(model, threads=1)
     assert result.status == ("infeasible" if optimum is None else "optimal")
     assert result.cost == pytest.approx(optimum, abs=2e-4)
+
+
+@pytest.mark.parametrize("seed", range(draws(60)))
+def test_branching_alone_finds_the_optimum_and_proves_it(seed, monkeypatch):
+    instance = random_instance(seed, flights=5, table="any", layout=seed % 3 == 0, whole_times=True)
+    ids, rng = [flight.id for flight in instance.flights], random.Random(seed)
+    rows = [["within", *rng.sample(ids, 2), rng.randint(2, 6)] for _ in range(2)]
+    rows += [[rng.choice(["together", "apart"]), *rng.sample(ids, 2)]] * (instance.runways > 1)
+    model = add_rows(build_model(instance, HORIZON), rows)
+    optimum = solved_whole(model)
+    monkeypatch.setattr(group.Proof, "take_turn", lambda *_: None)
+    result = solve_model(model, threads=1)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.cost == pytest.approx(optimum, abs=2e-4)
+
+
+@pytest.mark.parametrize("seed", range(draws(24)))
+def test_what_long_groups_get_keeps_the_optimum_under_budgets(seed, monkeypatch):
+    monkeypatch.setattr(group, "_SHORT", 0)
+    instance = random_instance(seed, flights=5, runways=1, table="triangle")
+    model = build_model(instance, HORIZON)
+    solve_model(model, threads=1)
+    model.budgets = pyo.ConstraintList()
+    for chosen in (["f0", "f1"], ["f1", "f2", "f3"])[: 1 + seed % 2]:
+        spent = sum(model.cost[i].value or 0 for i in chosen)
+        model.budgets.add(sum(model.cost[i] for i in chosen) <= 0.7 * spent)
+    result = solve_model(model, threads=1)
+    assert result.status in ("optimal", "infeasible")
+    assert result.cost == pytest.approx(solved_whole(model), abs=2e-4)

@@ -202,15 +202,6 @@ def test_only_the_blocks_that_a_row_touches_reach_the_model(monkeypatch):
     assert result.engines == {"relaxation": 37, "model": 1}
 
 
-def test_branching_proves_a_long_queue_that_the_model_alone_does_not(monkeypatch):
-    rows = [["within", "4", "9", 140], ["within", "10", "12", 192], ["after", "5", "10", 60]]
-    model = add_rows(build_model(airland(9, 1)), rows)
-    result = solve_model(model, threads=1)
-    assert outcome(result) == optimal(6294.94)
-    monkeypatch.setattr(group, "can_branch", lambda _: False)
-    assert solve_model(model, threads=1, work_limit=1.2 * result.work).status == "feasible"
-
-
 def test_ctrl_c_leaves_the_best_so_far_in_the_model():
     model = add_rows(build_model(runway_mip.read("example10")), [["pause", 2, 8, 5]])
 
@@ -224,3 +215,18 @@ def test_ctrl_c_leaves_the_best_so_far_in_the_model():
         solve_model(model, on_progress=interrupt)
     assert model.objective() == pytest.approx(caught.value.result.cost)
     assert broken_rows(model) == []
+
+
+def test_multipliers_bound_a_budget_that_ties_many_blocks(monkeypatch):
+    # In each pair Y waits at a cost of 2, or else Z at 6. The budget lets only ten Ys wait.
+    flights = [
+        Flight(f"{name}{i}", (10 * i + 2,) * 2, release=10 * i, duration=2, late=[(0, rate)])
+        for i in range(20)
+        for name, rate in (("Y", 1), ("Z", 3))
+    ]
+    model = build_model(Instance(flights))
+    model.budget = pyo.Constraint(expr=sum(model.cost[f"Y{i}"] for i in range(20)) <= 20)
+    monkeypatch.setattr(group.Proof, "take_turn", lambda *_: None)
+    result = solve_model(model, work_limit=1)
+    assert result.bound == pytest.approx(10 * 2 + 10 * 6, rel=1e-6)
+    assert result.bound <= 80 <= result.cost

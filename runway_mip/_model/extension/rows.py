@@ -93,11 +93,24 @@ class Extension:
         """The row of each of the matrix's entries."""
         return np.repeat(np.arange(len(self.limit)), np.diff(self.matrix.indptr))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the objective is the sum of the flights' costs, and nothing else."""
+        return bool(self.counted.all() and not self.columns.objective.any())
+
+    @property
+    def is_read(self) -> Bools:
+        """Which columns are in a row, or in the objective other than as a counted cost."""
+        read: Bools = self.columns.objective != 0
+        read[self.matrix.indices] = True
+        return read
+
     def mentions(self, problem: Problem) -> Mentions:
         """Return what the rows and the objective read."""
         columns, found = self.columns, Mentions.uniform(problem, False)
         kind, flight, other = columns[:3]
-        found.flights[flight[kind != OWN]] = found.flights[other[kind == LEADS]] = True
+        ours = columns.select(np.flatnonzero(self.is_read & (kind != OWN)))
+        found.flights[ours.flight] = found.flights[ours.second_flight] = True
         gains = columns.objective < 0
         gains[self.matrix.indices[self.matrix.data < 0]] = True
         found.prices[flight[(kind == COST) & gains]] = True
