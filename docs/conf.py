@@ -33,7 +33,8 @@ add_module_names = False
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented"
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+# The usual style takes the first of two names on a line for a type.
+napoleon_custom_sections = [("Attributes", "params_style")]
 maximum_signature_line_length = 100
 
 html_theme = "furo"
