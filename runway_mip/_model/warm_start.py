@@ -90,6 +90,9 @@ def _obey_dominance(form: Formulation, plan: Plan) -> tuple[Ints, Floats]:
 def _number_by_first_use(form: Formulation, runway: Ints) -> Ints:
     """Renumber each set of alike runways among themselves."""
     number = np.arange(form.problem.runways)
+    if runway.max(initial=0) >= len(number):
+        # The model has no more identical runways than flights.
+        runway = np.unique(runway, return_inverse=True)[1]
     in_order_of_use = list(dict.fromkeys(runway[form.by_ideal_start].tolist()))
     for first in np.unique(form.alike):
         used = [old for old in in_order_of_use if form.alike[old] == first]

@@ -8,7 +8,7 @@ more. Where a few rows touch a long queue, this proves in seconds what the model
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,8 +16,7 @@ import numpy as np
 
 from runway_mip._arrays.problem import BEGINS, CLOSED_FROM, Floats, Plan, Problem, alike_runways
 from runway_mip._model.extension.rows import COST, LEADS, OWN, START, Extension
-from runway_mip._model.extension.search import ExtendedSearch
-from runway_mip._open.relaxation import relaxation
+from runway_mip._open.relaxation import Tools, relaxation
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 from runway_mip._progress.search import Search
 from runway_mip._reductions.tick import common_divisor
@@ -54,15 +53,9 @@ def can_branch(extension: Extension) -> bool:
 class Branching:
     """Best bound first. The tree lasts from turn to turn."""
 
-    def __init__(
-        self,
-        search: ExtendedSearch,
-        method: Callable[[Search], None],
-        repair: Callable[[Plan], None],
-        guide: Plan | None,
-    ) -> None:
-        """`method` solves plain problems, and `repair` looks near a plan that breaks a row."""
-        self._search, self._method, self._repair = search, method, repair
+    def __init__(self, tools: Tools) -> None:
+        search, self._method, self._repair, guide = tools
+        self._search = search
         self._tick = _tick(search.problem, search.extension)
         self._is_named = search.extension.mentions(search.problem).runways
         self._tickets, self._heap = itertools.count(), list[tuple[float, int, _Node]]()

@@ -5,15 +5,14 @@ A schedule that keeps the rows `A·cost <= b` costs at least `Σ cost + λ·(A·
 many a budget ties together. Its plans are also good ones to repair.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from runway_mip._arrays.evaluation import flight_costs
-from runway_mip._arrays.problem import Floats, Ints, Plan
+from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._model.extension.rows import COST, Extension, weighted
-from runway_mip._model.extension.search import ExtendedSearch
+from runway_mip._open.relaxation import Tools
 from runway_mip._problem.tolerances import CLOSED_GAP
 from runway_mip._progress.search import Search
 
@@ -28,22 +27,16 @@ def budget_rows(extension: Extension) -> Ints:
     is_other = (columns.kind[matrix.indices] != COST) | (matrix.data < 0)
     rows = np.setdiff1d(np.arange(len(extension.limit)), extension.row_of_entry[is_other])
     # A row on one flight is among its limits already.
-    rows = rows[np.diff(matrix.indptr)[rows] > 1]
-    return rows if extension.is_plain else rows[:0]
+    budgets: Ints = rows[(np.diff(matrix.indptr)[rows] > 1) & extension.is_plain]
+    return budgets
 
 
 class Budgets:
     """Bisects each row's multiplier, by whether the last plan overspent it."""
 
-    def __init__(
-        self,
-        search: ExtendedSearch,
-        method: Callable[[Search], None],
-        repair: Callable[[Plan], None],
-        guide: Plan | None,
-    ) -> None:
-        """`method` solves plain problems, and `repair` looks near a plan for one that fits."""
-        self._search, self._method, self._repair, self._guide = search, method, repair, guide
+    def __init__(self, tools: Tools) -> None:
+        search, self._method, self._repair, self._guide = tools
+        self._search = search
         extension, rows = search.extension, budget_rows(search.extension)
         entries = extension.matrix[rows].tocoo()
         self._factors: Floats = np.zeros((len(rows), search.problem.size))

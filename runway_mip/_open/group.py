@@ -17,6 +17,7 @@ from runway_mip._model.proof import Proof
 from runway_mip._open.branching import Branching, can_branch
 from runway_mip._open.budgets import Budgets, budget_rows
 from runway_mip._open.horizon import bound_beyond, firm_rows, within
+from runway_mip._open.relaxation import Tools
 from runway_mip._open.repair import keep_order, keep_starts
 from runway_mip._progress.search import Part, Search
 
@@ -123,11 +124,11 @@ class Group:
         """Use the method for plain problems, if there is one and the rows allow; then the model."""
         search = self.search
         if method is not None and not self.work:
-            aids = search, method, partial(self._retime, work=1.0), self._guide
+            tools = Tools(search, method, partial(self._retime, work=1.0), self._guide)
             if can_branch(search.extension):
-                self._relaxing = Branching(*aids)
+                self._relaxing = Branching(tools)
             elif len(budget_rows(search.extension)) and len(self.flights) > _SHORT:
-                self._relaxing = Budgets(*aids)
+                self._relaxing = Budgets(tools)
         self.work = work
         if self._relaxing is not None:
             self._relaxing.take_turn(_RELAXING_SHARE * work)

@@ -1,15 +1,32 @@
 """A plain problem that holds every schedule of an extended one, for `exact` to solve."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from runway_mip._arrays.problem import Floats, Ints, Problem, spacings
+from runway_mip._arrays.problem import Floats, Ints, Plan, Problem, spacings
 from runway_mip._model.extension.presolve import implied_bounds, limited
 from runway_mip._model.extension.rows import COST, LEADS, START, USES, Extension, weighted
+from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._progress.search import Search
+
+
+class Tools(NamedTuple):
+    """What a search over relaxations works with.
+
+    `method` solves plain problems, `repair` looks near a plan for one that keeps the rows, and
+    `guide` is a good plan that may break them.
+    """
+
+    search: ExtendedSearch
+    method: Callable[[Search], None]
+    repair: Callable[[Plan], None]
+    guide: Plan | None
 
 
 def with_counted_costs(

@@ -139,3 +139,10 @@ def first_solution(problem, form, plan):
     highs.solve(compiled.programme, request)
     compiled.load(reported[0])
     return given, model.total_cost()
+
+
+def test_a_start_may_use_a_runway_that_the_model_has_dropped_as_spare():
+    problem = to_problem(Instance([Flight("a", (2, 2), duration=2)], runways=3))
+    model = build_model(form := formulate(problem, math.inf, AIDED))
+    set_plan(model, form, Plan(np.array([2]), np.array([0.0])))
+    assert broken_rows(model) == []
