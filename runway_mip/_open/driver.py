@@ -14,6 +14,7 @@ import numpy as np
 from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Plan, Problem, restrict
 from runway_mip._decomposition.splitting import block_order, fit_together
 from runway_mip._exact.driver import solve_exactly
+from runway_mip._model.extension.presolve import implied_bounds
 from runway_mip._model.extension.rows import LEADS, USES
 from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._model.method import FIRST_TURN, solve_mip, tabu_start
@@ -23,7 +24,7 @@ from runway_mip._open.group import Group
 from runway_mip._open.grouping import find_groups, part_numbers
 from runway_mip._open.horizon import firm_rows, within
 from runway_mip._open.lateness import LatenessRelaxation
-from runway_mip._open.relaxation import is_absorbed, relaxation
+from runway_mip._open.relaxation import is_absorbed, relaxation, without_idle_rows
 from runway_mip._open.repair import keep_order
 from runway_mip._progress.search import Part, Search
 from runway_mip._reductions.windows import lone_costs
@@ -54,14 +55,17 @@ def solve_extended(
         search.reason = "the added rows and bounds cannot all hold within the flights' limits"
     else:
         priced = problem._replace(early=priced.early, late=priced.late)
-        _Driver(search, problem, parameters, uses_exact, default_horizon).run(priced, initial)
+        implied = implied_bounds(search.problem, firm)
+        whole = search.part(problem, without_idle_rows(problem, search.extension, implied))
+        search.values = whole.values
+        _Driver(search, whole, parameters, uses_exact, default_horizon).run(priced, initial)
 
 
 class _Driver:
     def __init__(
         self,
         search: ExtendedSearch,
-        problem: Problem,
+        whole: ExtendedSearch,
         parameters: MipParameters,
         uses_exact: bool,
         default_horizon: float,
@@ -71,7 +75,7 @@ class _Driver:
             solve_exactly if uses_exact else lambda plain: solve_mip(plain, parameters)
         )
         self._branches = uses_exact and parameters.blocks
-        self._whole = search.part(problem, search.extension)
+        self._whole, problem = whole, whole.problem
         search.problem = within(search.problem, default_horizon)
         counted = search.extension.counted_problem(problem)
         self._relaxed, self._followed = Search(counted, search.options, self._follow), math.inf
@@ -171,7 +175,7 @@ class _Driver:
         ]
         found, self._free = find_groups(
             self._parts,
-            search.extension,
+            self._whole.extension,
             self._ties,
             np.array(is_late) | is_all_wanted,
             in_stretches=search.problem.max_shift != NO_SHIFT_LIMIT,
@@ -251,7 +255,7 @@ class _Driver:
         final = [*((g.proof, g.bound) for g in groups), *((None, p.bound) for p in self._free)]
         add_statistics(search, final)
         if groups:
-            closed = sum(group.search.is_closed for group in groups)
+            closed = sum(search.is_closed or group.search.is_closed for group in groups)
             counts = {"relaxation": len(self._free), "model": closed, "open": len(groups) - closed}
             search.engines = {name: count for name, count in counts.items() if count}
         reasons = [group.proof.obstacle for group in groups if group.proof.obstacle]

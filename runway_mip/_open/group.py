@@ -65,6 +65,9 @@ class Group:
         self._floor = least_objective(implied_bounds(self._unlimited, firm))
         self._floor += math.fsum(part.bound for part in parts)
         self.search.prove(self._floor)
+        if not problem.size:
+            # With no row either, there would be no model to give a solver.
+            self.search.offer(Plan(self.flights, np.zeros(0)))
         self._guide: Plan | None = None
         self._relaxing: Branching | Budgets | None = None
         self._swept, self._gained_at, self._freed = 0, 0, _FIRST_FREED

@@ -9,8 +9,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from runway_mip._arrays.problem import Floats, Ints, Plan, Problem, spacings
-from runway_mip._model.extension.presolve import implied_bounds, limited
-from runway_mip._model.extension.rows import COST, LEADS, START, USES, Extension, weighted
+from runway_mip._model.extension.presolve import implied_bounds, limited, tightened
+from runway_mip._model.extension.rows import (
+    COST,
+    LEADS,
+    OWN,
+    START,
+    USES,
+    Columns,
+    Extension,
+    weighted,
+)
 from runway_mip._model.extension.search import ExtendedSearch
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._progress.search import Search
@@ -75,6 +84,20 @@ def relaxation(problem: Problem, extension: Extension) -> Problem | None:
             (leader[is_known], follower[is_known], spacings(problem, leader, follower)[is_known])
         )
     return _with_precedences(problem, *map(np.concatenate, zip(*arcs, strict=True)))
+
+
+def without_idle_rows(problem: Problem, extension: Extension, implied: Columns) -> Extension:
+    """Return the extension without the rows that no schedule of its relaxation could break.
+
+    Those would tie blocks for nothing. The user's own variables get their implied bounds, which
+    the dropped rows may have set.
+    """
+    columns, is_own = extension.columns, extension.columns.kind == OWN
+    lower = np.where(is_own, implied.lower, columns.lower)
+    upper = np.where(is_own, np.maximum(implied.lower, implied.upper), columns.upper)
+    columns = columns._replace(lower=lower, upper=upper)
+    lag = problem.release - problem.latest[:, None]
+    return replace(tightened(problem, replace(extension, columns=columns), lag), columns=columns)
 
 
 def is_absorbed(extension: Extension) -> bool:

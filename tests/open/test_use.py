@@ -230,3 +230,17 @@ def test_multipliers_bound_a_budget_that_ties_many_blocks(monkeypatch):
     result = solve_model(model, work_limit=1)
     assert result.bound == pytest.approx(10 * 2 + 10 * 6, rel=1e-6)
     assert result.bound <= 80 <= result.cost
+
+
+def test_rows_that_the_limits_keep_tie_no_block():
+    flights = [
+        Flight(
+            f"{i}", (10 * i + 2,) * 2, release=10 * i, deadline=10 * i + 9, duration=2, late=LINEAR
+        )
+        for i in range(20)
+    ]
+    model = add_rows(build_model(Instance(flights)), [["pause", 95, 102, 11]])
+    result = solve_model(model)
+    assert outcome(result) == optimal(1)
+    assert result.engines["relaxation"] >= 17
+    assert broken_rows(model) == []
