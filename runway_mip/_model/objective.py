@@ -3,10 +3,15 @@
 Piece k of a flight's cost is `least[k] + rate[k]·depth`, at `t = cheapest[k] ± depth`.
 """
 
+import math
+from itertools import pairwise
+
+import numpy as np
 import pyomo.core as pyo
 
 from runway_mip._model.formulation import Formulation
 from runway_mip._model.variables import Model, Rows, added_columns
+from runway_mip._problem.tolerances import TOLERANCE
 
 
 def add_objective(model: Model, form: Formulation) -> None:
@@ -47,6 +52,22 @@ def band_depth(model: Model, form: Formulation) -> Rows:
         yield (i, name), model.depth[i, name] - length * model.in_band[i, name] <= 0
 
 
+def band_entry(model: Model, form: Formulation) -> Rows:
+    """`depth[i,k] >= ε·b[i,k]` where the cost jumps up into band k, if a row could gain by that.
+
+    The checker prices a start within TOLERANCE of the boundary in the lower band.
+    """
+    for i in np.flatnonzero(form.mentions.prices & form.problem.banded).tolist():
+        for left, right in pairwise(form.pieces[i].items()):
+            (_, inner), (name, outer) = (left, right) if right[1].direction > 0 else (right, left)
+            below = inner.least + inner.rate * inner.length * (inner.direction == outer.direction)
+            if outer.least > below and not math.isclose(outer.least, below):
+                yield (
+                    (i, name),
+                    model.depth[i, name] - 1.5 * TOLERANCE * model.in_band[i, name] >= 0,
+                )
+
+
 def band_start(model: Model, form: Formulation) -> Rows:
     """`t[i] = Σ_k cheapest[k]·b[i,k] ± depth[i,k]`, counted from the ideal start."""
     for i in sorted(form.jumping):
@@ -71,4 +92,4 @@ def band_cost(model: Model, form: Formulation) -> Rows:
         yield i, (above == 0 if form.mentions.prices[i] else above >= 0)
 
 
-COSTS = (epigraph, one_band, band_depth, band_start, band_cost)
+COSTS = (epigraph, one_band, band_depth, band_entry, band_start, band_cost)

@@ -244,3 +244,15 @@ def test_rows_that_the_limits_keep_tie_no_block():
     assert outcome(result) == optimal(1)
     assert result.engines["relaxation"] >= 17
     assert broken_rows(model) == []
+
+
+@pytest.mark.parametrize("side", ["early", "late"])
+def test_a_boundary_cannot_have_the_price_of_the_dearer_band(side):
+    curves = {"early": [(0, 9)], "late": [(0, 9)]} | {side: [(0, 1), (4, 2)]}
+    model = build_model(Instance([Flight("a", (20, 20), **curves)], cost_shape="banded"))
+    model.near = pyo.Constraint(
+        expr=(15, model.start["a"], 20) if side == "early" else (20, model.start["a"], 25)
+    )
+    model.dear = pyo.Constraint(expr=model.cost["a"] >= 5)
+    result = solve_model(model)
+    assert result.cost == result.real_cost == pytest.approx(8, abs=1e-4)
