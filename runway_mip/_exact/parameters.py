@@ -16,6 +16,7 @@ Part = Literal[
     "transportation",
     "flight-paths",
     "class-counts",
+    "network",
     "branching",
     "slices",
     "model",

@@ -17,6 +17,8 @@ PLACE = 1e-8
 READY_TIME = 1.2e-8
 # A shortest path relaxes one arc, or the envelope prices one cell.
 ARC = 1e-9
+# The same in a stored network, whose arcs lead anywhere in memory.
+NETWORK_ARC = 2e-9
 # A dynamic programme lists a move, drafts a label or compares two.
 LABEL_STEP = 1e-8
 # Branch and bound looks at one pair of flights in one node.

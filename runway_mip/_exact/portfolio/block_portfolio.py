@@ -12,6 +12,7 @@ from runway_mip._exact.engines.feasibility import BottleneckEngine, FarkasEngine
 from runway_mip._exact.engines.heuristics import HeuristicEngine
 from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
 from runway_mip._exact.engines.mip import MipEngine
+from runway_mip._exact.engines.network import NetworkEngine
 from runway_mip._exact.engines.slices import SliceEngine
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._progress.search import Search
@@ -84,6 +85,7 @@ class BlockPortfolio:
                 for number in range(max(1, search.options.threads - 1))
             ),
             ("lagrangian", FarkasEngine(block)),
+            ("network", NetworkEngine(block)),
             ("branching", BranchAndBound(block)),
             ("slices", SliceEngine(block, solve)),
             ("model", MipEngine(block)),
