@@ -6,7 +6,7 @@ from typing import Literal
 from runway_mip._problem.errors import as_count, as_number
 
 Part = Literal[
-    "swap", "or-opt", "cross", "estimate", "interleave", "assign", "recombine", "restart"
+    "swap", "or-opt", "cross", "estimate", "interleave", "assign", "descent", "recombine", "restart"
 ]
 
 

@@ -13,6 +13,7 @@ from runway_mip._work import rates
 from runway_mip_heuristics.construction.fifo import fifo
 from runway_mip_heuristics.construction.initial_orders import initial_orders
 from runway_mip_heuristics.control import Control
+from runway_mip_heuristics.large_neighbourhoods.iterated_descent import IteratedDescent, is_suited
 from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
 from runway_mip_heuristics.large_neighbourhoods.search import LargeNeighbourhoods
 from runway_mip_heuristics.local_search.subsequences import (
@@ -43,6 +44,8 @@ _MOST_NARROW_MOVES_PER_FLIGHT = 32
 # Small and large neighbourhoods each get this share of the work, and the rest goes to whichever
 # gains faster.
 _LEAST_SHARE = 0.1
+# Where iterated descent applies, it gets this many times the work of the two together.
+_DESCENT_ODDS = 3
 # A thorough round of large neighbourhoods over a long day is cut into turns of this much work.
 _LARGE_WORK_PER_FLIGHT = 5e-5
 # Between two looks at the budget: a few thousandths of a second.
@@ -107,10 +110,18 @@ class LocalSearch:
         recombines = "recombine" not in without
         large = LargeNeighbourhoods(problem, table, generator, budget, self._should_stop, without)
         by_large, by_moves = _Record(), _Record()
+        descends = "descent" not in without and is_suited(problem, table)
+        descent, by_descent = IteratedDescent(problem, table, generator) if descends else None, 0.0
         breadths = itertools.cycle(_BREADTHS)
         moves_per_flight, fruitless = _FIRST_MOVES_PER_FLIGHT, 0
         while (cost := total_cost(table.current)) > 0 and not self._should_stop():
             began = budget.spent
+            if descent and by_descent <= _DESCENT_ODDS * (by_large.work + by_moves.work):
+                has_gained = descent.step(budget)
+                fruitless *= not has_gained
+                self._note(table, has_gained)
+                by_descent += budget.spent - began
+                continue
             if large.has_any and by_large.is_due(by_moves):
                 for has_gained in large.go_on(_LARGE_WORK_PER_FLIGHT * problem.size):
                     fruitless *= not has_gained
