@@ -11,6 +11,12 @@ from runway_mip._exact.lagrangian.class_paths import ClassPaths
 from runway_mip._exact.lagrangian.counts.relaxation import count_relaxation
 from runway_mip._exact.lagrangian.flight_paths import FlightPaths
 from runway_mip._exact.lagrangian.grid import Grid, choose_axis, lay_grids
+from runway_mip._exact.lagrangian.network.building import build_network, cost_table, in_ticks
+from runway_mip._exact.lagrangian.network.relaxation import MOST_ARCS, OnePath
+from runway_mip._work.budget import Budget
+from runway_mip_heuristics.construction.fifo import fifo
+from runway_mip_heuristics.large_neighbourhoods.iterated_descent import IteratedDescent
+from runway_mip_heuristics.timing.timetable import new_timetable
 from runway_mip._exact.lagrangian.reduced_costs import new_detours
 from runway_mip._exact.lagrangian.transportation import precompile_transportation
 from runway_mip._progress.options import Options
@@ -52,6 +58,19 @@ def _rents(problem: Problem) -> None:
     worth_of_flights(problem, Rents(problem.duration[None], np.zeros((1, 2)), 0.0, 1.0))
 
 
+def _network(problem: Problem) -> None:
+    ticked = in_ticks(narrow(problem), 1.0)
+    network = build_network(problem, ticked, cost_table(problem, ticked), MOST_ARCS)
+    assert network is not None
+    OnePath(network).reduce(np.zeros(problem.size), 0.0)
+
+
+def _descent(problem: Problem) -> None:
+    plan = fifo(problem)
+    table = new_timetable(problem, np.argsort(plan.start), plan)
+    IteratedDescent(problem, table, np.random.default_rng(0)).step(Budget())
+
+
 def _block(problem: Problem) -> BlockState:
     return BlockState(Search(problem, Options()))
 
@@ -64,4 +83,4 @@ def _grid(problem: Problem) -> Grid:
 
 
 # Each compiles its kernels, or loads them from disk, given a few flights with durations.
-PRECOMPILERS = (_branching, _ready_times, _segments, _paths, _counts, _rents)
+PRECOMPILERS = (_branching, _ready_times, _segments, _paths, _counts, _rents, _network, _descent)

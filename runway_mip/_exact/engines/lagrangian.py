@@ -34,6 +34,8 @@ _WORTH_A_RESTART = 0.03
 COARSEST, FINEST = 12, 210
 # The table entries that one step may fill: at first, for each unit of work, and ever.
 _FIRST_EFFORT, _EFFORT_PER_WORK, _LAST_EFFORT = 3e5, 3e6, 2e7
+# The key of the network among a block's `duals`.
+NETWORK = "network"
 
 
 class LagrangianEngine(Engine):
@@ -55,8 +57,18 @@ class LagrangianEngine(Engine):
 
     @property
     def has_work(self) -> bool:
-        """Whether the bound may still rise, or a cheaper plan lets it narrow the limits further."""
+        """Whether the bound may still rise, or a cheaper plan lets it narrow the limits further.
+
+        It waits while the network is ahead, which needs nothing more from it.
+        """
+        network, cheap = (self.block.duals.get(name) for name in (NETWORK, ByClasses.relaxation))
+        if network and cheap and network.has_work and network.bound >= max(cheap.bound, self._own):
+            return False
         return self._fits and self.block.cutoff < self._converged_for
+
+    @property
+    def _own(self) -> float:
+        return 0.0 if self.volume is None else self.volume.bound
 
     @property
     def bound(self) -> float:

@@ -20,13 +20,17 @@ from runway_mip._exact.lagrangian.reduced_costs import MOST_FLIGHTS, new_detours
 from runway_mip._work import rates
 
 
-class Relaxation(Protocol):
+class DualFunction(Protocol):
     """A lower bound that depends on multipliers. `work` is what its last call took."""
 
     work: float
 
     def evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return the bound, and a subgradient."""
+
+
+class Relaxation(DualFunction, Protocol):
+    """One that also narrows the block's limits."""
 
     def tighten(self, multipliers: Floats, cutoff: float) -> Tightened | None:
         """Rule out the starts that force a cost above the cutoff; None if there is no room to."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from runway_mip._arrays.problem import Floats
-from runway_mip._exact.lagrangian.relaxation import Relaxation
+from runway_mip._exact.lagrangian.relaxation import DualFunction
 from runway_mip._problem.tolerances import SAME_COST
 from runway_mip._work.budget import Budget
 
@@ -36,10 +36,10 @@ class Volume:
         self._pace = max(self._pace, self._first_pace / 3)
 
     def ascend(
-        self, relaxation: Relaxation, target: float, goes_on: Callable[[int], bool], budget: Budget
+        self, relaxation: DualFunction, target: float, goes_on: Callable[[int], bool], budget: Budget
     ) -> None:
         """Move along an average of subgradients, which zigzags far less than the latest one."""
-        self.bound, subgradient = _evaluate(relaxation, self.multipliers, budget)
+        self.bound, subgradient = evaluate(relaxation, self.multipliers, budget)
         direction = subgradient if self._direction is None else self._direction
         steps = 0
         while self.bound < target and not self.has_stalled and goes_on(steps):
@@ -50,7 +50,7 @@ class Volume:
                 self._pace = 0.0
                 break
             trial = self.multipliers + self._pace * (target - self.bound) / length * direction
-            bound, subgradient = _evaluate(relaxation, trial, budget)
+            bound, subgradient = evaluate(relaxation, trial, budget)
             if bound > self.bound:
                 self.bound, self.multipliers, self._failures = bound, trial, 0
                 if subgradient @ direction >= 0:
@@ -65,7 +65,7 @@ class Volume:
         self._direction = direction
 
 
-def _evaluate(relaxation: Relaxation, multipliers: Floats, budget: Budget) -> tuple[float, Floats]:
+def evaluate(relaxation: DualFunction, multipliers: Floats, budget: Budget) -> tuple[float, Floats]:
     """Give up what rounding may have added, or huge multipliers could win by noise alone."""
     bound, subgradient = relaxation.evaluate(multipliers)
     budget.charge(relaxation.work)

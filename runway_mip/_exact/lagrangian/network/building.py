@@ -43,6 +43,16 @@ class Ticked(NamedTuple):
     steps: Ints
 
     @property
+    def hold(self) -> Ints:
+        """Each flight's least spacing to a follower."""
+        return _off_diagonal(self.steps, self.steps.max()).min(axis=1)
+
+    @property
+    def longest(self) -> Ints:
+        """And its greatest."""
+        return _off_diagonal(self.steps, 0).max(axis=1)
+
+    @property
     def cells(self) -> int:
         """The size of a table by tick and flight."""
         return (int(self.last.max()) + 1) * len(self.last)
@@ -75,10 +85,11 @@ def in_ticks(limited: Problem, tick: float) -> Ticked:
     steps = np.rint(spacings(limited, flights[:, None], flights) / tick).astype(np.int64)
     first = (first - first.min()).astype(np.int64)
     # Where spacing is the leader's alone, a flight may take whichever runway is free first.
-    longest = _off_diagonal(steps, 0).max(axis=1)
-    if limited.runways == 1 or np.all(longest <= _off_diagonal(steps, steps.max()).min(axis=1)):
+    ticked = Ticked(origin, tick, first, first, steps)
+    longest = ticked.longest
+    if limited.runways == 1 or np.all(longest == ticked.hold):
         last = np.minimum(last, first.max() + (longest.sum() - longest) // limited.runways)
-    return Ticked(origin, tick, first, last.astype(np.int64), steps)
+    return ticked._replace(last=last.astype(np.int64))
 
 
 def cost_table(problem: Problem, ticked: Ticked) -> Floats:
@@ -92,7 +103,7 @@ def build_network(problem: Problem, ticked: Ticked, costs: Floats, most_arcs: in
     """Return the network of one runway, or None if it has too many arcs."""
     steps, size = ticked.steps, problem.size
     is_other = ~np.eye(size, dtype=bool)
-    hold = _off_diagonal(steps, steps.max()).min(axis=1)
+    hold = ticked.hold
     sooner, later = np.empty((2, size, size), dtype=np.int64)
     for leader in range(size):
         is_third = is_other & is_other[leader]
@@ -136,7 +147,7 @@ def _fill_network(
     """Add the starts that can be reached, in order of time. Return how many, or 0 if out of room."""
     size, sink = len(ticked.first), len(number) - 1
     network.flight[0], network.cost[0], network.first_arc[0] = size, 0.0, 0
-    nodes, arcs = 1, 0
+    network.time[0], nodes, arcs = 0, 1, 0
     for flight in range(size):
         if ticked.first[flight] <= ticked.last[flight]:
             network.head[arcs] = ticked.first[flight] * size + flight
@@ -152,6 +163,7 @@ def _fill_network(
         time, flight = divmod(cell, size)
         number[cell], network.first_arc[nodes] = nodes, arcs
         network.flight[nodes], network.cost[nodes] = flight, costs[time, flight]
+        network.time[nodes] = time
         nodes += 1
         for follower in range(size):
             start = max(time + ticked.steps[flight, follower], ticked.first[follower])
@@ -165,6 +177,7 @@ def _fill_network(
         arcs += time >= may_end_from[flight]
     number[sink], network.flight[nodes], network.cost[nodes] = nodes, size + 1, 0.0
     network.first_arc[nodes] = network.first_arc[nodes + 1] = arcs
+    network.time[nodes] = len(costs)
     return nodes + 1
 
 

@@ -22,16 +22,19 @@ Indices = NDArray[np.int32]
 # The columns of a table of paths. VIA is the flight next to the node on the BEST path.
 BEST, RUNNER_UP, VIA = range(3)
 UNREACHED = -1
+# The multipliers of the three kinds of node that are no flight.
+_UNPAID = (0.0, 0.0, 0.0)
 
 
 class Network(NamedTuple):
     """Nodes are starts of flights, in order of time, between a source and a sink.
 
     The arcs from node v lead to `head[first_arc[v]:first_arc[v + 1]]`, each to another flight.
-    The source, and the node that ends each runway, have the flight numbers after the last.
+    Nodes that are no flight have the numbers after the last flight's. Times are in ticks.
     """
 
     flight: Indices
+    time: Indices
     cost: Floats
     first_arc: Indices
     head: Indices
@@ -40,14 +43,14 @@ class Network(NamedTuple):
 def paths_to_sink(network: Network, multipliers: Floats) -> Floats:
     """Return the table of the cheapest paths from each node on, the node included."""
     onward = np.empty((len(network.flight), 3))
-    _fill_onward(network, _padded(network, multipliers), onward)
+    _fill_onward(network, np.append(multipliers, _UNPAID), onward)
     return onward
 
 
-def shortest_path(network: Network, onward: Floats) -> Ints:
-    """Return the flights on the cheapest path, in order. There must be one."""
-    flights = np.empty(len(network.flight), dtype=np.int64)
-    return flights[: _trace(network, onward, flights)]
+def shortest_path(network: Network, onward: Floats, node: int = 0) -> Ints:
+    """Return the nodes of the cheapest path from that one on, without its two ends."""
+    nodes = np.empty(len(network.flight), dtype=np.int64)
+    return nodes[: _trace(network, onward, node, nodes)].copy()
 
 
 def sublimate(
@@ -63,47 +66,29 @@ def sublimate(
 
     Some must cost so little. Returns None if it would have too many arcs.
     """
-    bit = np.zeros(network.flight[-1] + 1, dtype=np.int64)
+    bit = np.zeros(len(multipliers) + len(_UNPAID), dtype=np.int64)
     bit[tracked] = 1 << np.arange(len(tracked))
     states = len(network.flight) << len(tracked)
     new = new_network(states, min(most_arcs, len(network.head) << len(tracked)))
     number = np.full(states, UNREACHED, dtype=np.int32)
-    paid, behind = _padded(network, multipliers), np.empty((states, 3))
+    paid, behind = np.append(multipliers, _UNPAID), np.empty((states, 3))
     nodes = _split_nodes(network, paid, onward, dearest, bit, behind, number, new)
     return trimmed(new, nodes, number) if nodes else None
 
 
-def in_series(network: Network, runways: int) -> Network:
-    """Return the network in which one path goes through all the runways, one after another."""
-    nodes, arcs, copy = len(network.flight) - 1, len(network.head), np.arange(runways)[:, None]
-    flight = np.append(np.tile(network.flight[:-1], runways), 0)
-    flight[::nodes] = network.flight[0] + np.arange(runways + 1)
-    first_arc = np.append(network.first_arc[:nodes] + arcs * copy, [arcs * runways] * 2)
-    return Network(
-        flight.astype(np.int32),
-        np.append(np.tile(network.cost[:-1], runways), 0.0),
-        first_arc.astype(np.int32),
-        (network.head + (nodes * copy).astype(np.int32)).ravel(),
-    )
-
-
 def new_network(nodes: int, arcs: int) -> Network:
     """Return room for a network. Memory is taken only as it is filled."""
-    flight, first_arc, head = (np.empty(size, np.int32) for size in (nodes, nodes + 1, arcs))
-    return Network(flight, np.empty(nodes), first_arc, head)
+    sizes = nodes, nodes, nodes + 1, arcs
+    flight, time, first_arc, head = (np.empty(size, np.int32) for size in sizes)
+    return Network(flight, time, np.empty(nodes), first_arc, head)
 
 
 def trimmed(network: Network, nodes: int, number: Indices) -> Network:
     """Return the part that is filled, with each head changed to its `number`."""
     head = network.head[: network.first_arc[nodes]]
     _renumber(head, number)
-    return Network(
-        network.flight[:nodes], network.cost[:nodes], network.first_arc[: nodes + 1], head
-    )
-
-
-def _padded(network: Network, multipliers: Floats) -> Floats:
-    return np.append(multipliers, np.zeros(network.flight[-1] + 1 - len(multipliers)))
+    flight, time, cost = network.flight[:nodes], network.time[:nodes], network.cost[:nodes]
+    return Network(flight, time, cost, network.first_arc[: nodes + 1], head)
 
 
 @inlined
@@ -132,8 +117,8 @@ def _fill_onward(network: Network, multipliers: Floats, onward: Floats) -> None:
 
 
 @kernel
-def _trace(network: Network, onward: Floats, flights: Ints) -> int:
-    node, before, count = 0, UNREACHED, 0
+def _trace(network: Network, onward: Floats, node: int, nodes: Ints) -> int:
+    before, count = UNREACHED, 0
     while True:
         flight, least, chosen = network.flight[node], np.inf, len(network.flight) - 1
         for arc in range(network.first_arc[node], network.first_arc[node + 1]):
@@ -143,7 +128,7 @@ def _trace(network: Network, onward: Floats, flights: Ints) -> int:
                 least, chosen = cost, head
         if chosen == len(network.flight) - 1:
             return count
-        node, before, flights[count] = chosen, flight, network.flight[chosen]
+        node, before, nodes[count] = chosen, flight, chosen
         count += 1
 
 
@@ -176,6 +161,7 @@ def _split_nodes(
                 continue
             number[state], new.first_arc[nodes] = nodes, arcs
             new.flight[nodes], new.cost[nodes] = flight, network.cost[node]
+            new.time[nodes] = network.time[node]
             nodes += 1
             for arc in range(network.first_arc[node], network.first_arc[node + 1]):
                 head = np.uint64(network.head[np.uint64(arc)])

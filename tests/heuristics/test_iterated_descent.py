@@ -1,0 +1,44 @@
+"""The descent ends only where no swap or insertion gains, and the search gains by it."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from runway_mip import solve
+from runway_mip._arrays.evaluation import plan_cost
+from runway_mip._solving.arrays import to_problem
+from runway_mip._work.budget import Budget
+from runway_mip_heuristics.construction.fifo import fifo, serve_in_order
+from runway_mip_heuristics.large_neighbourhoods.iterated_descent import IteratedDescent
+from runway_mip_heuristics.timing.delta_evaluation import settle
+from runway_mip_heuristics.timing.timetable import Span, new_timetable, total_cost
+from tests.unlike_flights import unlike_flights
+
+
+def neighbours(order):
+    for source, target in permutations(range(len(order)), 2):
+        swapped = order.copy()
+        swapped[[source, target]] = order[[target, source]]
+        yield swapped
+        yield np.insert(np.delete(order, source), target, order[source])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_rates_rule_out_no_move_that_gains(seed):
+    problem = to_problem(unlike_flights(seed, 16, table="none", is_plain=True))
+    table = new_timetable(problem, np.arange(problem.size), fifo(problem))
+    settle(problem, table, Span(0, problem.size), np.inf)
+    assert IteratedDescent(problem, table, np.random.default_rng(seed)).step(Budget())
+    others = neighbours(table.current["flight"].copy())
+    least = min(plan_cost(problem, serve_in_order(problem, order)) for order in others)
+    assert least >= total_cost(table.current) * (1 - 1e-9)
+
+
+def test_tabu_packs_flights_with_set_ups_tighter_with_it():
+    instances = [unlike_flights(seed, 50, table="triangle", is_plain=True) for seed in range(3)]
+
+    def total(method):
+        return sum(solve(one, method=method, work_limit=0.15).cost for one in instances)
+
+    assert total("tabu") < 0.97 * total("tabu[without=descent]")
