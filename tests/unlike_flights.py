@@ -5,12 +5,12 @@ import math
 import random
 from itertools import combinations
 
+import numpy as np
+
 from runway_mip import Flight, Instance
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._arrays.problem import spacings
 from runway_mip._solving.arrays import to_problem
-
-import numpy as np
 
 
 def unlike_flights(seed, size, runways=1, *, table=None, is_plain=False):

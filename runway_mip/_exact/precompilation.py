@@ -13,16 +13,16 @@ from runway_mip._exact.lagrangian.flight_paths import FlightPaths
 from runway_mip._exact.lagrangian.grid import Grid, choose_axis, lay_grids
 from runway_mip._exact.lagrangian.network.building import build_network, cost_table, in_ticks
 from runway_mip._exact.lagrangian.network.relaxation import MOST_ARCS, OnePath
-from runway_mip._work.budget import Budget
-from runway_mip_heuristics.construction.fifo import fifo
-from runway_mip_heuristics.large_neighbourhoods.iterated_descent import IteratedDescent
-from runway_mip_heuristics.timing.timetable import new_timetable
 from runway_mip._exact.lagrangian.reduced_costs import new_detours
 from runway_mip._exact.lagrangian.transportation import precompile_transportation
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._reductions.dominance import yield_times
 from runway_mip._reductions.windows import narrow
+from runway_mip._work.budget import Budget
+from runway_mip_heuristics.construction.fifo import fifo
+from runway_mip_heuristics.large_neighbourhoods.iterated_descent import IteratedDescent
+from runway_mip_heuristics.timing.timetable import new_timetable
 
 
 def _segments(problem: Problem) -> None:

@@ -31,5 +31,5 @@ MIP_ENTRY = 2.5e-7
 CUT_ENTRY = 1.5e-6
 # Pyomo builds one row and compiles it.
 MODEL_ROW = 4e-5
-# The same in a small dense model, for each entry.
+# HiGHS makes one simplex iteration in a small dense model, for each entry.
 DENSE_SIMPLEX = 2.5e-9

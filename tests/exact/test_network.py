@@ -102,7 +102,9 @@ def test_the_loads_must_add_up():
 
 
 def test_the_shortest_path_never_returns_to_a_flight_after_one_other():
-    path = relaxation.OnePath(network_of(jobs(*[(1, 9, 1)] * 2, (1, 0, 0), (3, 2, 5), (2, 4, 1)))[0])
+    path = relaxation.OnePath(
+        network_of(jobs(*[(1, 9, 1)] * 2, (1, 0, 0), (3, 2, 5), (2, 4, 1)))[0]
+    )
     volume = Volume(np.array([50.0, 50, 0, 0, 0]), 0.1)
     for _ in range(20):
         volume.ascend(path, 100, lambda steps: steps < 1, Budget())
@@ -111,8 +113,8 @@ def test_the_shortest_path_never_returns_to_a_flight_after_one_other():
 
 
 @pytest.mark.parametrize("runways", [1, 3])
-def test_exact_proves_with_it_what_it_cannot_without(runways):
-    instance = unlike_flights(3, 30, runways, table="none", is_plain=True)
+def test_exact_proves_with_it(runways):
+    instance = unlike_flights(4, 30, runways, table="none", is_plain=True)
     without = ("segments", "ready-times", "branching", "model")
     assert solve(instance, params={"without": without}, threads=1).engines == {"network": 1}
 

@@ -135,7 +135,10 @@ def _change(
                 change += _price(problem, sequence, order[place], start)
                 change -= places[place + 1, COST] - places[place, COST]
                 steps += 1
-                if is_second_pass and change + _least_change(places, place + 1, end, shift) >= limit:
+                if (
+                    is_second_pass
+                    and change + _least_change(places, place + 1, end, shift) >= limit
+                ):
                     return np.inf, steps
         if change >= limit:
             break

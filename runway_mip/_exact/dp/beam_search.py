@@ -104,7 +104,7 @@ class BeamSearch:
         self._width, self._progress = 0, 0.0
 
     def run(self, width: int, *, gives_up: bool = False, work: float = math.inf) -> Outcome:
-        """BeamSearch all layers, unless it turns out that they would take far more than the work.
+        """Go through all layers, unless it turns out that they would take far more than the work.
 
         With `gives_up`, stop as soon as one is too wide.
         """

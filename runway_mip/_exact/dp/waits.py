@@ -77,6 +77,10 @@ def _chain_starts(block: BlockState, narrowed: Problem, most: int) -> tuple[Ints
     Where only neighbours on a runway hold each other, the flights that follow hard on a waiting
     one can slide together. They stop only where one of them meets a corner: a bend or jump in
     its cost, its release, its deadline, or an end of a closure.
+
+    Narrowed limits are no corners. They only enclose the optimum that `BlockState` keeps, which
+    starts as early as the problem's own limits let it. So each of its chains ends on one of those
+    corners, with every start inside the narrowed limits, and the starts outside can be left out.
     """
     problem, classes = block.problem, block.classes
     cleared_by = problem.closures[:, CLOSED_FROM] - problem.duration[:, None]

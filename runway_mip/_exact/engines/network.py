@@ -85,7 +85,11 @@ class NetworkEngine(Engine):
         self.search.budget.charge(_BUILDING * rates.NETWORK_ARC * ticked.most_arcs)
         if network is None:
             return
-        root = SharedLoad(network, ticked, problem.runways) if problem.runways > 1 else OnePath(network)
+        root = (
+            SharedLoad(network, ticked, problem.runways)
+            if problem.runways > 1
+            else OnePath(network)
+        )
         del network
         self._proof = proof = Proof(lambda: self.block, costs)
         volume = Volume(self.block.duals[ByClasses.relaxation].multipliers, ByClasses.first_pace)

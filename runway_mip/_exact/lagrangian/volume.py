@@ -36,7 +36,11 @@ class Volume:
         self._pace = max(self._pace, self._first_pace / 3)
 
     def ascend(
-        self, relaxation: DualFunction, target: float, goes_on: Callable[[int], bool], budget: Budget
+        self,
+        relaxation: DualFunction,
+        target: float,
+        goes_on: Callable[[int], bool],
+        budget: Budget,
     ) -> None:
         """Move along an average of subgradients, which zigzags far less than the latest one."""
         self.bound, subgradient = evaluate(relaxation, self.multipliers, budget)

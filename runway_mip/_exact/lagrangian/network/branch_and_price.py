@@ -14,6 +14,7 @@ from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.lagrangian.network.column_generation import ColumnGeneration
 from runway_mip._exact.lagrangian.network.proof import Proof, Steps
 from runway_mip._exact.lagrangian.network.relaxation import Column, OnePath
+from runway_mip._problem.tolerances import TIE
 from runway_mip._work import rates
 
 
@@ -28,6 +29,22 @@ class _Node(NamedTuple):
     columns: list[Column]
 
 
+class _Mix:
+    """The master's solution: its columns, and each flight's mean start and cost among them."""
+
+    def __init__(self, master: ColumnGeneration, size: int) -> None:
+        used = np.flatnonzero(master.weights > TIE)
+        self.columns = [master.columns[index] for index in used] or master.columns[-1:]
+        flights, times, costs, _ = map(np.concatenate, zip(*self.columns, strict=True))
+        lengths = [len(column.flights) for column in self.columns]
+        weights = np.repeat(master.weights[used] if len(used) else 1.0, lengths)
+        totals = np.bincount(flights, weights, size).clip(TIE)
+        self.time = np.bincount(flights, weights * times, size) / totals
+        self.cost = np.bincount(flights, weights * costs, size) / totals
+        self.time_spread = np.bincount(flights, weights * np.abs(times - self.time[flights]), size)
+        self.cost_spread = np.bincount(flights, weights * np.abs(costs - self.cost[flights]), size)
+
+
 def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Floats) -> Steps:
     """Search until the gap is closed, or the least bound is that of a node with no branches."""
     numbers, size = itertools.count(1), len(multipliers)
@@ -38,18 +55,22 @@ def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Fl
         relaxation = root.within(node.first, node.last) if node.number else root
         gap = proof.block.cutoff - node.bound
         master = ColumnGeneration(node.multipliers, node.columns, node.bound, gap)
-        proof.block.search.budget.charge(500 * rates.CALL + 5 * rates.ENTRY * len(root.network.flight))
+        proof.block.search.budget.charge(
+            500 * rates.CALL + 5 * rates.ENTRY * len(root.network.flight)
+        )
         while (is_open := proof.step(relaxation, master)) and not master.has_stalled:
             proof.prove(min(others, max(node.bound, master.bound)))
             yield
-        if is_open:
-            first, last = relaxation.limits(size)
-            node = _Node(max(node.bound, master.bound), 0, first, last, master.multipliers, [])
-            is_schedule = not relaxation.evaluate(master.multipliers)[1].any()
-            if is_schedule or np.all(first >= last):
+        first, last = relaxation.limits(size)
+        if is_open and np.all(first <= last):
+            least = max(node.bound, master.bound, costs[first, np.arange(size)].sum())
+            node = _Node(least, 0, first, last, master.multipliers, [])
+            mix = _Mix(master, size)
+            proof.offer_order(np.argsort(mix.time.clip(first, last), kind="stable"))
+            if np.all(first == last) or not relaxation.evaluate(master.multipliers)[1].any():
                 floor = min(floor, node.bound)
             else:
-                for child in _branches(node, master, costs):
+                for child in _branches(node, mix, costs):
                     heapq.heappush(heap, child._replace(number=next(numbers)))
         proof.prove(min(floor, heap[0].bound if heap else math.inf))
         yield
@@ -58,27 +79,19 @@ def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Fl
     return False
 
 
-def _branches(node: _Node, master: ColumnGeneration, costs: Floats) -> list[_Node]:
-    """Split the starts of the flight on whose cost the master's columns differ most."""
-    used = np.flatnonzero(master.weights > 1e-9)
-    columns, size = [master.columns[index] for index in used] or master.columns[-1:], len(node.first)
-    flights, times, paid, _ = (np.concatenate(part) for part in zip(*columns, strict=True))
-    weights = np.repeat(master.weights[used] if len(used) else 1.0, [len(one.flights) for one in columns])
-
-    def mean_and_spread(values: Floats | Ints) -> tuple[Floats, Floats]:
-        mean = np.bincount(flights, weights * values, size) / np.bincount(flights, weights, size).clip(1e-9)
-        spread = np.bincount(flights, weights * np.abs(values - mean[flights]), size)
-        return mean, spread.astype(np.float64)
-
-    (cost, by_cost), (time, by_time) = mean_and_spread(paid), mean_and_spread(times)
-    by_cost[by_cost < 1e-9 * cost.sum()] = 0.0
-    flight = np.lexsort((by_time, by_cost, node.first < node.last))[-1]
-    tick = np.searchsorted(costs[:, flight], cost[flight], side="right") - 1 if by_cost[flight] else time[flight]
+def _branches(node: _Node, mix: _Mix, costs: Floats) -> list[_Node]:
+    """Split the starts of the flight whose cost, or else start, the columns least agree on."""
+    by_cost = np.where(mix.cost_spread > TIE * mix.cost.sum(), mix.cost_spread, 0.0)
+    flight = np.lexsort((mix.time_spread, by_cost, node.first < node.last))[-1]
+    at_mean_cost = np.searchsorted(costs[:, flight], mix.cost[flight], side="right") - 1
+    tick = at_mean_cost if by_cost[flight] else mix.time[flight]
     tick = int(np.clip(tick, node.first[flight], node.last[flight] - 1))
     early, late = node.last.copy(), node.first.copy()
     early[flight], late[flight] = tick, tick + 1
     return [
-        node._replace(first=first, last=last, columns=[one for one in columns if _fits(one, first, last)])
+        node._replace(
+            first=first, last=last, columns=[one for one in mix.columns if _fits(one, first, last)]
+        )
         for first, last in ((node.first, early), (late, node.last))
     ]
 

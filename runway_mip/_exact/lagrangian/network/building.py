@@ -99,7 +99,9 @@ def cost_table(problem: Problem, ticked: Ticked) -> Floats:
     return costs
 
 
-def build_network(problem: Problem, ticked: Ticked, costs: Floats, most_arcs: int) -> Network | None:
+def build_network(
+    problem: Problem, ticked: Ticked, costs: Floats, most_arcs: int
+) -> Network | None:
     """Return the network of one runway, or None if it has too many arcs."""
     steps, size = ticked.steps, problem.size
     is_other = ~np.eye(size, dtype=bool)
@@ -144,7 +146,7 @@ def _fill_network(
     number: Indices,
     network: Network,
 ) -> int:
-    """Add the starts that can be reached, in order of time. Return how many, or 0 if out of room."""
+    """Add the starts that can be reached, in order of time. Return how many; 0 if out of room."""
     size, sink = len(ticked.first), len(number) - 1
     network.flight[0], network.cost[0], network.first_arc[0] = size, 0.0, 0
     network.time[0], nodes, arcs = 0, 1, 0

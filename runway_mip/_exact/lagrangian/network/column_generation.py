@@ -33,7 +33,9 @@ class ColumnGeneration:
         Of the first `columns`, in the master's last solution.
     """
 
-    def __init__(self, multipliers: Floats, columns: list[Column], bound: float, gap: float) -> None:
+    def __init__(
+        self, multipliers: Floats, columns: list[Column], bound: float, gap: float
+    ) -> None:
         self.multipliers = self._origin = multipliers
         self.bound, self.has_stalled = -math.inf, False
         self.columns: list[Column] = []
@@ -80,14 +82,17 @@ class ColumnGeneration:
         self.columns.append(column)
 
     def _solve(self, budget: Budget) -> tuple[Floats, float]:
-        """Return the best multipliers in the box by the columns so far, and the rise they promise."""
+        """Return the master's best multipliers in the box, and the rise that they promise."""
         master, size = self._master, len(self._origin)
         centre = (self.multipliers - self._origin) / self._unit
         master.changeColsBounds(size, self._indices[:size], centre - self._box, centre + self._box)
         # Engines run on threads of their own, so this cannot meet a caller's pool of workers.
         master.run()
         solution, iterations = master.getSolution(), master.getInfo().simplex_iteration_count
-        budget.charge(60 * rates.CALL + rates.DENSE_SIMPLEX * (20 + iterations) * size * (size + len(self.columns)))
+        budget.charge(
+            60 * rates.CALL
+            + rates.DENSE_SIMPLEX * (20 + iterations) * size * (size + len(self.columns))
+        )
         if not solution.dual_valid:
             return self.multipliers, 0.0
         values, self.weights = np.array(solution.col_value), -np.array(solution.row_dual)

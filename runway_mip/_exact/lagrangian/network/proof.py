@@ -1,17 +1,18 @@
-"""What the searches of a network share: they raise its bound, reduce it, and report to the block."""
+"""What the searches of a network share: raising its bound, reducing it, and telling the block."""
 
 import math
 from collections.abc import Callable, Generator
 
 import numpy as np
 
-from runway_mip._arrays.problem import Floats
+from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.lagrangian.network.column_generation import ColumnGeneration
 from runway_mip._exact.lagrangian.network.relaxation import NO_FLIGHTS, Column, OnePath
 from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._problem.tolerances import TIE
 from runway_mip._reductions.tick import common_divisor
+from runway_mip_heuristics.construction.fifo import serve_in_order
 from runway_mip_heuristics.timing.fixed_order import time_order
 
 Ascent = Volume | ColumnGeneration
@@ -57,7 +58,12 @@ class Proof:
         """Raise the bound a little, and reduce the network. False if nothing is below the aim."""
         search = self.block.search
         target = min(aim, self.block.cutoff)
-        ascent.ascend(relaxation, target, lambda steps: steps < _STEPS and not search.should_stop(), search.budget)
+        ascent.ascend(
+            relaxation,
+            target,
+            lambda steps: steps < _STEPS and not search.should_stop(),
+            search.budget,
+        )
         self._offer(relaxation.column)
         if ascent.bound > self.dearest(aim):
             return False
@@ -76,6 +82,10 @@ class Proof:
                 return True
         self.prove(math.inf)
         return False
+
+    def offer_order(self, order: Ints) -> None:
+        """Offer the flights in that order, each on the runway that can take it first."""
+        self.block.search.offer_retimed(serve_in_order(self.block.problem, order))
 
     def _offer(self, column: Column) -> None:
         problem, search = self.block.problem, self.block.search

@@ -4,13 +4,9 @@ import copy
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from runway_mip._arrays.problem import Floats, Ints
-from runway_mip._exact.lagrangian.network.building import Ticked
 from runway_mip._exact.lagrangian.network.paths import (
-    BEST,
-    RUNNER_UP,
     Network,
     paths_to_sink,
     shortest_path,
@@ -34,7 +30,7 @@ class Column(NamedTuple):
 
 
 class OnePath:
-    """A schedule of one runway is a path that holds each flight once. `column` is the last found."""
+    """One runway's schedule is a path that holds each flight once. `column` is the last path."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -101,5 +97,3 @@ class OnePath:
     @property
     def _work_of_a_pass(self) -> float:
         return rates.NETWORK_ARC * (len(self.network.head) + 5 * len(self.network.flight))
-
-

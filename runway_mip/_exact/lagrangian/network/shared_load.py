@@ -9,7 +9,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._exact.lagrangian.network.building import Ticked
-from runway_mip._exact.lagrangian.network.paths import BEST, RUNNER_UP, Indices, Network, shortest_path
+from runway_mip._exact.lagrangian.network.paths import (
+    BEST,
+    RUNNER_UP,
+    Indices,
+    Network,
+    shortest_path,
+)
 from runway_mip._exact.lagrangian.network.relaxation import OnePath
 from runway_mip._work import rates
 
@@ -47,7 +53,9 @@ class SharedLoad(OnePath):
         others = [np.zeros(1), cheapest]
         while len(others) < self._runways:
             others.append(_least_sums(others[-1], cheapest))
-        self.work += self._runways * (15 * rates.CALL + rates.ARC * len(others[-1]) * len(loads) / 2)
+        self.work += self._runways * (
+            15 * rates.CALL + rates.ARC * len(others[-1]) * len(loads) / 2
+        )
         price = _at(others[-1], rest - loads)
         paths, length = [], float((own + price).min())
         for table in reversed(others if length < np.inf else []):
