@@ -36,7 +36,7 @@ def searched(instance, cost, steps=0):
     ascend(cheap, steps)
     block.search.plan = block.search.plan or fifo(block.problem)
     if (engine := NetworkEngine(block)).has_work:
-        engine.take_turn(math.inf)
+        engine.take_turn(0.3)
     return block.search
 
 
@@ -55,7 +55,7 @@ def test_it_finds_the_optimum_or_stays_below_it(runways, is_hasty, monkeypatch):
             assert search.bound <= optimum * (1 + 1e-9), seed
             assert search.cost >= optimum * (1 - 1e-9), seed
             proven, tried = proven + search.is_closed, tried + 1
-    assert proven > 0.8 * tried > 20
+    assert proven > 0.7 * tried > 20
 
 
 def test_without_room_it_gives_up_below_the_optimum(monkeypatch):

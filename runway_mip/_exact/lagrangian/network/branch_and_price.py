@@ -49,7 +49,7 @@ def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Fl
     """Search until the gap is closed, or the least bound is that of a node with no branches."""
     numbers, size = itertools.count(1), len(multipliers)
     heap, floor = [_Node(proof.bound, 0, *root.limits(size), multipliers, [])], math.inf
-    while heap and heap[0].bound <= min(proof.dearest(), floor):
+    while heap and heap[0].bound <= proof.dearest() and heap[0].bound < floor:
         node = heapq.heappop(heap)
         others = min(floor, heap[0].bound if heap else math.inf)
         relaxation = root.within(node.first, node.last) if node.number else root

@@ -45,12 +45,12 @@ class Ticked(NamedTuple):
     @property
     def hold(self) -> Ints:
         """Each flight's least spacing to a follower."""
-        return _off_diagonal(self.steps, self.steps.max()).min(axis=1)
+        return np.asarray(_off_diagonal(self.steps, self.steps.max()).min(axis=1))
 
     @property
     def longest(self) -> Ints:
         """And its greatest."""
-        return _off_diagonal(self.steps, 0).max(axis=1)
+        return np.asarray(_off_diagonal(self.steps, 0).max(axis=1))
 
     @property
     def cells(self) -> int:

@@ -18,6 +18,7 @@ from runway_mip._work.budget import Budget
 
 # In shares of the gap: the box's first half-width, and the rise that is not worth going on for.
 _FIRST_BOX, _CLOSE_ENOUGH = 0.3, 0.02
+_LEAST_BOX = 1e-4
 # The box widens after a step that brings so much of what the master promised.
 _GOOD_STEP, _WIDENING, _NARROWING = 0.3, 1.5, 0.98
 
@@ -60,7 +61,7 @@ class ColumnGeneration:
         while self.bound < target and subgradient.any() and goes_on(steps):
             steps += 1
             proposal, promise = self._solve(budget)
-            if not promise > _CLOSE_ENOUGH * (target - self.bound):
+            if not promise > _CLOSE_ENOUGH * (target - self.bound) or self._box < _LEAST_BOX:
                 break
             trial = (self.multipliers + proposal) / 2
             bound, subgradient = evaluate(relaxation, trial, budget)

@@ -10,7 +10,7 @@ from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.lagrangian.network.column_generation import ColumnGeneration
 from runway_mip._exact.lagrangian.network.relaxation import NO_FLIGHTS, Column, OnePath
 from runway_mip._exact.lagrangian.volume import Volume
-from runway_mip._problem.tolerances import TIE
+from runway_mip._problem.tolerances import CLOSED_GAP, TIE
 from runway_mip._reductions.tick import common_divisor
 from runway_mip_heuristics.construction.fifo import serve_in_order
 from runway_mip_heuristics.timing.fixed_order import time_order
@@ -40,18 +40,20 @@ class Proof:
         """The block, as the present turn sees it."""
         return self._find_block()
 
-    def prove(self, bound: float) -> None:
-        """Record a bound of all schedules below the cutoff."""
-        if self.unit and math.isfinite(bound):
+    def prove(self, bound: float, aim: float = math.inf) -> None:
+        """Record a bound of the schedules that cost at most `dearest(aim)`."""
+        bound = min(bound, aim, self.block.cutoff if self.unit else self.dearest(aim))
+        if self.unit:
             bound = self.unit * math.ceil(bound * (1 - TIE / 4) / self.unit) * (1 - TIE / 8)
         self.bound = max(self.bound, min(bound, self.block.cutoff))
         self.block.prove(self.bound)
 
     def dearest(self, aim: float = math.inf) -> float:
-        """Return the most that a schedule below the aim and the cutoff can cost."""
+        """Return the most that a schedule worth finding can cost, below the aim and the cutoff."""
         aim = min(aim, self.block.cutoff)
         if not self.unit:
-            return aim
+            # Rounding would keep a bound just short of a schedule that ties.
+            return aim * (1 - CLOSED_GAP / 4)
         return min(aim, self.unit * (math.ceil(aim / self.unit) - 1) * (1 + TIE / 2))
 
     def step(self, relaxation: OnePath, ascent: Ascent, aim: float = math.inf) -> bool:

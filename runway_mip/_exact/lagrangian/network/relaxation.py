@@ -49,7 +49,7 @@ class OnePath:
             self.column = Column(flight[nodes], time[nodes], cost[nodes], runways)
             self.work += self._work_of_a_pass
         visits = np.bincount(self.column.flights, minlength=len(multipliers))
-        return float(multipliers.sum()) + self._length, 1.0 - visits
+        return float(multipliers.sum()) + self._length, 1 - visits.astype(np.float64)
 
     def reduce(self, multipliers: Floats, dearest: float, tracked: Ints = NO_FLIGHTS) -> bool:
         """Keep only what a schedule of at most that cost can use; see `sublimate`.

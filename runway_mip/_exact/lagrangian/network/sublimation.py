@@ -23,12 +23,12 @@ _PACE = 0.03
 def sublimate_by_aims(proof: Proof, root: OnePath, multipliers: Floats) -> Steps:
     """Search until the gap is closed, or no aim that is worth it has room."""
     rise = (proof.block.cutoff - proof.bound) / 4
-    while rise > 1e-5 * proof.bound and proof.bound < proof.block.cutoff:
+    while rise > 1e-5 * proof.bound and proof.bound < proof.dearest():
         aim = min(proof.block.cutoff, proof.bound + max(rise, proof.unit))
         work, relaxation = 0.0, OnePath(root.network)
         volume = Volume(multipliers, _PACE)
         while proof.step(relaxation, volume, aim):
-            proof.prove(volume.bound)
+            proof.prove(volume.bound, aim)
             tracked = _next_to_track(relaxation, volume.multipliers)
             if volume.bound <= proof.dearest(aim) and not len(tracked):
                 # The path is a schedule, if only neighbours are spaced. No bound here is higher.
@@ -40,7 +40,7 @@ def sublimate_by_aims(proof: Proof, root: OnePath, multipliers: Floats) -> Steps
             work, volume = work + 5 * relaxation.work, Volume(volume.multipliers, _PACE)
             yield
         else:
-            proof.prove(aim)
+            proof.prove(math.inf, aim)
             rise *= 2 if work < _QUICK else 1
         yield
     return False
