@@ -1,5 +1,6 @@
 """The descent ends only where no swap or insertion gains, and the search gains by it."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -33,6 +34,24 @@ def test_the_rates_rule_out_no_move_that_gains(seed):
     others = neighbours(table.current["flight"].copy())
     least = min(plan_cost(problem, serve_in_order(problem, order)) for order in others)
     assert least >= total_cost(table.current) * (1 - 1e-9)
+
+
+def test_it_ends_and_never_loses_where_releases_leave_the_runway_idle():
+    for seed in range(12):
+        instance = unlike_flights(seed, 20)
+        flights = [
+            replace(f, release=11 * (int(f.id) // 2), deadline=None) for f in instance.flights
+        ]
+        problem = to_problem(replace(instance, flights=flights))
+        table = new_timetable(problem, np.arange(problem.size), fifo(problem))
+        settle(problem, table, Span(0, problem.size), np.inf)
+        descent, first = (
+            IteratedDescent(problem, table, np.random.default_rng(0)),
+            total_cost(table.current),
+        )
+        for _ in range(30):
+            descent.step(Budget())
+        assert total_cost(table.current) <= first
 
 
 def test_tabu_packs_flights_with_set_ups_tighter_with_it():

@@ -59,13 +59,25 @@ def descend(problem: Problem, sequence: Sequence, kicks: Ints, first: int) -> in
         kick = Exchange(kicks[row, 0], kicks[row, 1], kicks[row, 2], kicks[row, 3])
         _exchange(sequence.order, kick)
     size, fruitless, steps = len(problem.release), 0, 0
+    _time(problem, sequence)
     while fruitless < size:
-        if fruitless == 0:
+        cost = sequence.places[-1, COST]
+        move, tried = _best_move(problem, sequence, first)
+        first, fruitless, steps = first % size + 1, fruitless + 1, steps + tried
+        if move.end:
+            _exchange(sequence.order, move)
             _time(problem, sequence)
             steps += 2 * size
-        move, tried = _best_move(problem, sequence, first)
-        _exchange(sequence.order, move)
-        first, fruitless, steps = first % size + 1, 0 if move.end else fruitless + 1, steps + tried
+            if sequence.places[-1, COST] < cost - TIE * abs(cost):
+                fruitless = 0
+                continue
+            # Idle time has spoilt the estimate, and such moves could go round in a circle.
+            middle, second = (
+                move.first + move.end - move.second,
+                move.first + move.end - move.middle,
+            )
+            _exchange(sequence.order, Exchange(move.first, middle, second, move.end))
+            _time(problem, sequence)
     return steps
 
 
@@ -106,6 +118,7 @@ def _change(
     """Return the move's change of cost, or enough of it to pass the limit, and the steps taken.
 
     The first pass prices lone flights and bounds the longer segments. The second prices those.
+    That is exact unless the runway stands idle within a segment.
     """
     order, places, spacing = sequence.order, sequence.places, sequence.spacing
     segments = (
