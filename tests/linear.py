@@ -7,7 +7,7 @@ import numpy as np
 
 
 def minimise(costs, bounds, matrix, limits, integral=False):
-    """Return the least cost and its point, or None if HiGHS finds no optimum.
+    """Return the least cost and its point, or None if there is none. Any other answer fails.
 
     `bounds` and `limits` are the lower and the upper ends of the columns and of the rows.
     """
@@ -26,8 +26,9 @@ def minimise(costs, bounds, matrix, limits, integral=False):
     highs = _highs()
     assert highs.passModel(model) != highspy.HighsStatus.kError
     highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return None
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, highs.getModelStatus()
     return highs.getObjectiveValue(), highs.getSolution().col_value
 
 

@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -30,13 +31,13 @@ LAYERS = [
 def imports_of(package):
     modules = set()
     parent = ROOT / "heuristics" if package == "runway_mip_heuristics" else ROOT
-    for path in (parent / package.replace(".", "/")).rglob("*.py"):
+    place = parent / package.replace(".", "/")
+    for path in place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 modules.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
+            elif isinstance(node, ast.ImportFrom) and node.module:
                 modules.add(node.module)
-    assert modules
     return modules
 
 
@@ -57,3 +58,26 @@ def test_only_the_model_imports_pyomo():
     assert [layer for layer in LAYERS if among(imports_of(layer), ["pyomo"])] == [
         "runway_mip._model"
     ]
+
+
+def test_no_subpackages_import_each_other_in_a_circle():
+    for top in [*LAYERS, "runway_mip._problem", "runway_mip._verifier"]:
+        folder = (ROOT / "heuristics" if top == "runway_mip_heuristics" else ROOT) / top.replace(
+            ".", "/"
+        )
+        # A module beside the subpackages counts as one of them.
+        parts = [f"{top}.{p.stem}" for p in folder.iterdir() if not p.name.startswith(("_", "py."))]
+        uses = {part: imports_of(part) for part in parts}
+        graph = {
+            part: {other for other in parts if other != part and within(uses[part], other)}
+            for part in parts
+        }
+        assert len(list(TopologicalSorter(graph).static_order())) == len(parts) > 0
+
+
+def within(modules, package):
+    return any(f"{module}.".startswith(f"{package}.") for module in modules)
+
+
+def test_the_verifier_imports_nothing_else_of_ours():
+    assert not among(imports_of("runway_mip._verifier"), [*LAYERS, "runway_mip._problem"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from runway_mip import simulate, solve
+from runway_mip import Flight, Instance, simulate, solve
 from runway_mip._arrays.evaluation import flight_costs
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.lagrangian import transportation
@@ -50,6 +50,33 @@ def test_no_start_pays_less_than_the_flight_is_worth():
             rent = length * np.interp(start + length / 2, knots, rents.rent[0])
             pays = np.where(length < 1e9, flight_costs(problem, start) + rent, np.inf)
             assert np.all(worth <= pays + 1e-9), case.seed
+
+
+def test_the_bound_of_known_rents():
+    # Each flight holds the runway for 2, and pays the rent at its middle: 1 + 2 * 3 at best.
+    flights = [
+        Flight(name, (0, 2), release=1, duration=2, late=[(0, 1)], deadline=3) for name in "ab"
+    ]
+    block = BlockState(Search(to_problem(Instance(flights, runways=2)), Options()))
+    rents = Rents(np.full((1, 2), 2.0), np.array([[0.0, 3.0, 0.0]]), 0.0, 2.0)
+    worth = worth_of_flights(block.narrowed, rents)
+    assert worth.tolist() == [7, 7]
+    # Each runway lets 6 in all, and 3 * 2**2 / 8 more for the peak.
+    assert rent_bound(worth, rents, block.streams.distinct) == pytest.approx(14 - 2 * (6 + 1.5))
+
+
+@pytest.mark.parametrize("runways", [1, 2])
+def test_the_rents_of_a_plain_queue_nearly_prove_it(runways):
+    flights = [Flight(str(i), (0, 0), duration=1, late=[(0, 1 + i % 3)]) for i in range(120)]
+    instance = Instance(flights, runways=runways)
+    result = solve(instance)
+    block = BlockState(Search(to_problem(instance), Options()))
+    streams, start = block.streams.distinct, to_plan(instance, result.schedule).start
+    rents = transportation.find_rents(
+        block.narrowed, block.classes.entry, streams, start, block.search.budget
+    )
+    bound = rent_bound(worth_of_flights(block.narrowed, rents), rents, streams)
+    assert 0.985 * result.cost < bound <= result.cost
 
 
 def test_stretches_join_into_rents_as_good_as_the_whole_days(monkeypatch):

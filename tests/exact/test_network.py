@@ -17,6 +17,7 @@ from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._reductions.windows import narrow
 from runway_mip._solving.arrays import to_problem
 from runway_mip._work.budget import Budget
+from runway_mip._work.threads import run_aside
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.draws import draws
 from tests.exact.helpers import ascend, block_below
@@ -36,7 +37,7 @@ def searched(instance, cost, steps=0):
     ascend(cheap, steps)
     block.search.plan = block.search.plan or fifo(block.problem)
     if (engine := NetworkEngine(block)).has_work:
-        engine.take_turn(0.3)
+        run_aside(lambda: engine.take_turn(0.3), "turn").result()
     return block.search
 
 

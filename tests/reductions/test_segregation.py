@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from runway_mip import Between, Flight, Instance, Layout, Runway, solve
+from runway_mip import Between, Flight, Instance, Layout, Runway
 from runway_mip._arrays.evaluation import is_feasible
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
@@ -12,6 +12,7 @@ from runway_mip._reductions.segregation import segregate
 from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.brute_force import brute_force
+from tests.exact.helpers import unaided
 
 CLASSES = "abc"
 
@@ -33,9 +34,10 @@ def close_parallels(seed):
     flights = [
         Flight(
             str(number),
-            (at, at),
+            (due := at + rng.choice([0, 0, 3]), due),
             release=at,
             flight_class=rng.choice(CLASSES),
+            early=[(0, rng.randint(0, 3))],
             late=[(0, rng.randint(1, 3))],
         )
         for number, at in enumerate(rng.choices(range(3), k=4))
@@ -71,5 +73,8 @@ def test_segregating_keeps_every_start_and_the_optimum():
             continue
         segregated += 1
         if seed % 7 < 5 or seed < 40:
-            assert solve(instance, threads=1).cost == pytest.approx(brute_force(instance)), seed
+            # From FIFO and with no heuristic, so that none finds an optimum that the proof lost.
+            result = unaided(instance, fifo(problem))
+            assert result.status == "optimal", seed
+            assert result.cost == pytest.approx(brute_force(instance)), seed
     assert 80 < segregated < 170

@@ -62,7 +62,7 @@ def find_lattice(grid: Grid, counter: Ints, ranks: Ranks, most_slots: int) -> La
         successor = np.full(row.shape, -1)
         successor[node, kind] = nodes + reached
         layers.append((successor, row, first, last))
-        if nodes * len(steps) > most_slots:
+        if (nodes + len(next_codes)) * len(steps) > most_slots:
             return None
         codes, ready = next_codes, np.full((len(next_codes), len(steps)), cells)
         np.minimum.at(ready, reached, first[node, kind, None] + steps[kind])

@@ -37,6 +37,8 @@ MOST_SLOTS = 600_000
 _MOST_LABELS = 12_000_000
 _MOST_CELLS = 30_000_000
 _MOST_PRICES = 6_000_000
+# Laying out a slot takes an entry for each kind.
+_MOST_KINDS = 32
 
 
 class CountRelaxation:
@@ -131,6 +133,8 @@ def count_relaxation(grid: Grid, yields: Floats, release: Floats) -> CountRelaxa
     one class.
     """
     kinds = len(grid.kinds.entry)
+    if kinds > _MOST_KINDS:
+        return None
     place = np.argsort(np.argsort(-_stakes(grid), kind="stable"))
     for classes in range(min(kinds, 6), min(kinds - 1, 1), -1):
         counter = np.minimum(place, classes - 1)
