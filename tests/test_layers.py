@@ -30,7 +30,7 @@ LAYERS = [
 
 def imports_of(package):
     modules = set()
-    parent = ROOT / "heuristics" if package == "runway_mip_heuristics" else ROOT
+    parent = ROOT / "heuristics" if package.startswith("runway_mip_heuristics") else ROOT
     place = parent / package.replace(".", "/")
     for path in place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

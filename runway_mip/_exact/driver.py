@@ -8,22 +8,33 @@ from runway_mip._exact.parameters import ExactParameters
 from runway_mip._exact.portfolio.scheduler import Scheduler
 from runway_mip._progress.search import Search
 from runway_mip._reductions.segregation import segregate
+from runway_mip._reductions.windows import lone_costs
 from runway_mip_heuristics.construction.fifo import fifo
 from runway_mip_heuristics.local_search.tabu import tabu_search
 
 # The first plan only has to show where the traffic is dense.
-_SEED_WORK_PER_FLIGHT, _MOST_SEED_WORK = 1e-4, 3.0
+_SEED_WORK_PER_FLIGHT, _MOST_SEED_WORK = 6e-5, 3.0
 # A longer day gets more for each flight: its queues are long, and a poor plan hides where they end.
-_LONG_DAY = 400
+_LONG_DAY = 325
 # With nothing to pay, any plan shows that, and its faults are better mended in their own blocks.
 _MOST_REPAIR_WORK = 0.05
+# From a given plan, as in re-planning, so few are mostly proven before a search would have begun.
+_FEW_FLIGHTS = 40
 
 
 def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters()) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the budget spent."""
     segregate(search)
     problem, guide = search.problem, search.plan or search.attempt
-    if search.options.heuristics and "heuristics" not in parameters.without:
+    if search.plan is not None and problem.size <= _FEW_FLIGHTS:
+        search.prove(float(lone_costs(problem).sum()))
+        if not search.is_closed:
+            search.offer_retimed(search.plan)
+        if search.is_closed:
+            search.engines = {"limits": 1}
+            return
+        guide = search.plan
+    elif search.options.heuristics and "heuristics" not in parameters.without:
         each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
         is_shown = guide is not None and highest_rate(problem) == 0
         most = _MOST_REPAIR_WORK if is_shown else _MOST_SEED_WORK

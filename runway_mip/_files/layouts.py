@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
-from runway_mip._files.formats.layout_json import (
+from runway_mip._files.layout_json import (
     clock_from_json,
     layout_from_json,
     layout_to_json,

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeGuard
 
 from runway_mip._files.bundled import bundled_instances
 from runway_mip._files.formats.instance_json import instance_from_json
-from runway_mip._files.formats.layout_json import layout_to_json, refuse_many_runways
 from runway_mip._files.frames import frame_settings, frame_table, has_lost_settings
+from runway_mip._files.layout_json import layout_to_json, refuse_many_runways
 from runway_mip._files.layouts import WrittenLayout, equipped, written_layout
 from runway_mip._files.lists.flight_list import FlightList, flight_list, wanted_table
 from runway_mip._files.lists.list_options import PAIRS, ListOptions

@@ -29,7 +29,7 @@ from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
 from runway_mip._work import rates
 
 # The first sweep is quicker than working out a bound for it, and gives up rather than drop labels.
-PLAIN_WIDTH = 400
+PLAIN_WIDTH = 1000
 FIRST_WIDTH = 100
 _WIDENING = 3
 # Even a narrow pass takes about this much, however short its turn.

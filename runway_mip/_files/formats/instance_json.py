@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from runway_mip._files.formats.layout_json import clock_from_json, layout_from_json, layout_to_json
+from runway_mip._files.layout_json import clock_from_json, layout_from_json, layout_to_json
 from runway_mip._files.layouts import WrittenLayout, equipped
 from runway_mip._files.text.json_text import (
     FORMAT,
