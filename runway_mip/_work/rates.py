@@ -12,7 +12,7 @@ CALL = 3e-6
 ENTRY = 1e-8
 
 # A local search times one flight, or compares it with one ahead.
-PLACE = 1e-8
+PLACE = 1.1e-8
 # The interleaving programme fills one ready time of a label.
 READY_TIME = 1.2e-8
 # A shortest path relaxes one arc, or the envelope prices one cell.
@@ -20,7 +20,7 @@ ARC = 1e-9
 # The same in a stored network, whose arcs lead anywhere in memory.
 NETWORK_ARC = 2e-9
 # A dynamic programme lists a move, drafts a label or compares two.
-LABEL_STEP = 1e-8
+LABEL_STEP = 8.5e-9
 # Branch and bound looks at one pair of flights in one node.
 PAIR = 2e-8
 # HiGHS makes one simplex iteration, for each row of its model.

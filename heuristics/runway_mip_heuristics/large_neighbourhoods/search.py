@@ -191,7 +191,7 @@ class LargeNeighbourhoods:
                 interleave(problem, table, queues, labels, layer, _LABELS_PER_SLICE),
             )
             self._budget.charge(
-                rates.READY_TIME * labels.made[first:layer].sum() * (4 + ready_times)
+                rates.READY_TIME * labels.made[first:layer].sum() * (8 + ready_times)
             )
         self._budget.charge(100 * rates.CALL + 50 * rates.ENTRY * len(places))
 
