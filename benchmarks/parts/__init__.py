@@ -24,6 +24,7 @@ PARTS = {
         soundness.PART,
         study.PART,
         ablation.ENGINES,
+        ablation.SPECIAL,
         ablation.MOVES,
     )
 }

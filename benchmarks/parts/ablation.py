@@ -4,6 +4,7 @@ Runs end by counted work on one thread, so they repeat exactly, on a busy machin
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from statistics import fmean
@@ -40,6 +41,14 @@ _MOVE_CASES = (
     *("airland13-r1", "orly-4h-07-r1", "squeezed-10-r2-r2", "frankfurt-60-06-r4"),
     *("wt100-61-r1", "wtsds-41-r1"),
 )
+# Parts for a narrow kind of case, each with one such case, its shift limit, and the work it needs.
+_SPECIAL = (
+    ("blocks", "airland13-r1", None, 4.0),
+    ("class-counts", "orly-4h-19-r1", None, 9.0),
+    ("counting", "alp_n100_r3_c4_std10_s3-r3", None, 1.5),
+    ("intervals", "fine-20206-r2", None, 3.0),
+    ("slices", "squeezed-10-r3-r3", 2, 12.0),
+)
 _SOURCES = (
     *("orlib", "airports", "layouts", "congested", "wt40", "wt100", "parallel", "setups"),
     *("landings-100", "unproven"),
@@ -62,6 +71,17 @@ def _measure(
         for seed in options.seeds
         for method in methods
         for variant in variants(method)
+    )
+    log.run(jobs, side_by_side=True)
+
+
+def _measure_special(log: Log, options: Options) -> None:
+    jobs = (
+        solve_job(case, method, options, work_limit=given(options.work_limit, work), threads=1)
+        for part, name, shift, work in _SPECIAL
+        for known in _cases((name,), replace(options, sample=None))
+        for case in [replace(known, max_shift=shift)]
+        for method in ("exact", f"exact[without={part}]")
     )
     log.run(jobs, side_by_side=True)
 
@@ -122,6 +142,19 @@ def _engines(rows: list[Row]) -> str:
     return f"{_conditions(rows)}\n\n{table(header, *lines)}\n{GAP}"
 
 
+def _special(rows: list[Row]) -> str:
+    def outcome(row: Row) -> str:
+        return f"proven in {row['work']:.2f}" if is_proven(row) else f"gap {percent(gap(row))}"
+
+    lines = [
+        [f"`{solver}`", f"`{row['case']}`", row["work_limit"], outcome(whole), outcome(row)]
+        for solver, pairs in _pairs(rows)
+        for row, whole in pairs
+        if row is not whole
+    ]
+    return table(["Method", "Case", "Limit of work", "With the part", "Without it"], *lines)
+
+
 def _moves(rows: list[Row]) -> str:
     lines = []
     for solver, pairs in _pairs([row for row in rows if row["best_known"]]):
@@ -136,6 +169,7 @@ def _moves(rows: list[Row]) -> str:
 ENGINES = Part(
     "ablation", partial(_measure, ("exact",), _ENGINE_CASES, 1.5), faults, {"ablation": _engines}
 )
+SPECIAL = Part("ablation-special", _measure_special, faults, {"ablation-special": _special})
 MOVES = Part(
     "ablation-moves",
     partial(_measure, ("tabu", "anneal"), _MOVE_CASES, 0.5),

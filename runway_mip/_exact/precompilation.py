@@ -6,14 +6,14 @@ from runway_mip._arrays.problem import Problem
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.engines.branch_and_bound import BranchAndBound
 from runway_mip._exact.engines.dp import DpEngine
-from runway_mip._exact.lagrangian.capacity_duals import Rents, worth_of_flights
+from runway_mip._exact.lagrangian.capacity_duals import CapacityDuals, flight_duals
 from runway_mip._exact.lagrangian.class_paths import ClassPaths
 from runway_mip._exact.lagrangian.counts.relaxation import count_relaxation
 from runway_mip._exact.lagrangian.flight_paths import FlightPaths
 from runway_mip._exact.lagrangian.grid import Grid, choose_axis, lay_grids
 from runway_mip._exact.lagrangian.network.building import build_network, cost_table, in_ticks
 from runway_mip._exact.lagrangian.network.relaxation import MOST_ARCS, OnePath
-from runway_mip._exact.lagrangian.reduced_costs import new_detours
+from runway_mip._exact.lagrangian.reduced_costs import new_reduced_costs
 from runway_mip._exact.lagrangian.transportation import precompile_transportation
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
@@ -26,11 +26,11 @@ from runway_mip_heuristics.timing.timetable import new_timetable
 
 
 def _segments(problem: Problem) -> None:
-    DpEngine(_block(problem)).sweep(1)
+    DpEngine(_block(problem)).run_pass(1)
 
 
 def _ready_times(problem: Problem) -> None:
-    DpEngine(_block(problem._replace(closures=np.zeros((1, 3))))).sweep(1)
+    DpEngine(_block(problem._replace(closures=np.zeros((1, 3))))).run_pass(1)
 
 
 def _branching(problem: Problem) -> None:
@@ -42,7 +42,9 @@ def _paths(problem: Problem) -> None:
     for paths in (ClassPaths(grid), FlightPaths(grid, np.eye(problem.size, dtype=bool))):
         paths.shortest(multipliers)
         paths.usable_cells(multipliers, 0.0)
-    ClassPaths(grid).lower_detours(multipliers, *new_detours(problem.size, grid.axis.cells))
+    ClassPaths(grid).lower_reduced_costs(
+        multipliers, *new_reduced_costs(problem.size, grid.axis.cells)
+    )
 
 
 def _counts(problem: Problem) -> None:
@@ -53,9 +55,9 @@ def _counts(problem: Problem) -> None:
     counts.tighten(np.zeros(problem.size), 0.0)
 
 
-def _rents(problem: Problem) -> None:
+def _duals(problem: Problem) -> None:
     precompile_transportation(problem)
-    worth_of_flights(problem, Rents(problem.duration[None], np.zeros((1, 2)), 0.0, 1.0))
+    flight_duals(problem, CapacityDuals(problem.duration[None], np.zeros((1, 2)), 0.0, 1.0))
 
 
 def _network(problem: Problem) -> None:
@@ -83,4 +85,4 @@ def _grid(problem: Problem) -> Grid:
 
 
 # Each compiles its kernels, or loads them from disk, given a few flights with durations.
-PRECOMPILERS = (_branching, _ready_times, _segments, _paths, _counts, _rents, _network, _descent)
+PRECOMPILERS = (_branching, _ready_times, _segments, _paths, _counts, _duals, _network, _descent)

@@ -21,6 +21,9 @@ from runway_mip._arrays.rows import distinct_rows
 from runway_mip._compiling.decorators import kernel, step
 from runway_mip._problem.tolerances import TOLERANCE
 
+# The tables of dominance and of reduced costs grow with the square of this.
+MOST_FLIGHTS_COMPARED = 1500
+
 
 def yield_times(problem: Problem, narrowed: Problem) -> Floats:
     """Return `[j, i]`: the time from which j need not start while i is still waiting.

@@ -36,12 +36,12 @@ def open_blocks(relaxation, third):
 
 
 def assert_keeps_the_optimum(case, block):
-    """Return whether a sweep, within the limits and with the completion, then proved it."""
+    """Return whether a pass, within the limits and with the completion, then proved it."""
     search = block.search
     assert case.allows(search.bound), case.seed
     assert not has_empty_window(block.narrowed), case.seed
     if (dp := DpEngine(block)).has_work:
-        dp.sweep(UNLIMITED_WIDTH)
+        dp.run_pass(UNLIMITED_WIDTH)
     assert case.allows(search.bound), case.seed
     return search.is_closed and case.is_optimum(search.cost)
 

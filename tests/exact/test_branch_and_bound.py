@@ -76,7 +76,7 @@ def test_the_tree_agrees_with_the_programmes_on_busy_runways():
         swept.offer(fifo(problem))
         dp = DpEngine(BlockState(swept))
         if dp.has_work:
-            dp.sweep(1000)
+            dp.run_pass(1000)
         assert search.is_closed, seed
         assert search.bound <= swept.cost * (1 + 1e-7), seed
         assert search.cost >= (swept.bound or 0.0), seed

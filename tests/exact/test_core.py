@@ -1,4 +1,4 @@
-"""Neither a core that is far too small nor the detours lose the optimum."""
+"""Neither a core that is far too small nor the reduced costs lose the optimum."""
 
 import numpy as np
 import pytest
@@ -29,13 +29,13 @@ def test_any_core_keeps_the_optimum(relaxation, third, monkeypatch):
     assert capped > 20
 
 
-def test_the_detours_keep_the_optimum():
+def test_the_reduced_costs_keep_the_optimum():
     rng, raised = np.random.default_rng(0), 0
     for case, block in open_blocks("kinds", 2):
-        # Multipliers that are too low leave flights off the cheapest path, with a detour each.
+        # Too low multipliers leave flights off the cheapest path, each with a reduced cost.
         worth = case.optimum / case.problem.size * rng.random(case.problem.size)
         block.adopt = lambda tightened, _, adopt=block.adopt: adopt(tightened, np.inf)
         ascend(engine_of("kinds", block, block.lone_costs + worth), rng.choice([0, 3]))
-        has_detours = block.completion.detours[:1].sum() > 1e-6
-        raised += assert_keeps_the_optimum(case, block) and has_detours
+        has_reduced_costs = block.completion.reduced_costs[:1].sum() > 1e-6
+        raised += assert_keeps_the_optimum(case, block) and has_reduced_costs
     assert raised > 20

@@ -20,7 +20,7 @@ from tests.random_instances import busy_instance, random_rules
 from tests.solved_cases import feasible, feasible_cases, small_cases, stored_cases
 
 
-def open_sweeps(cases, *, with_bound=False):
+def open_passes(cases, *, with_bound=False):
     """Yield each case that is left to a programme, with its engine. The cost to beat is poor."""
     for case in cases:
         block = block_below(case.problem, case.optimum + 2)
@@ -31,10 +31,10 @@ def open_sweeps(cases, *, with_bound=False):
 
 
 @pytest.mark.parametrize("with_bound", [False, True])
-def test_a_full_sweep_finds_and_proves_the_optimum(with_bound):
+def test_a_full_pass_finds_and_proves_the_optimum(with_bound):
     closed = Counter()
-    for case, engine in open_sweeps(small_cases(), with_bound=with_bound):
-        engine.sweep(UNLIMITED_WIDTH)
+    for case, engine in open_passes(small_cases(), with_bound=with_bound):
+        engine.run_pass(UNLIMITED_WIDTH)
         search = engine.search
         assert case.allows(search.bound), case.seed
         is_exact = engine.name == "ready-times" or (
@@ -55,11 +55,11 @@ def test_a_flight_waits_for_the_release_of_the_one_behind_it():
     late = Flight("late", (0, 0), release=5.3, duration=2, late=[(0, 5)])
     blocker = Flight("blocker", (9, 9), duration=9, late=[(0, 50)])
     search = Search(to_problem(Instance([early, late, blocker], runways=2)), Options())
-    DpEngine(BlockState(search)).sweep(UNLIMITED_WIDTH)
+    DpEngine(BlockState(search)).run_pass(UNLIMITED_WIDTH)
     assert search.plan.start.tolist() == pytest.approx([3.3, 5.3, 0])
 
 
-def test_no_sweep_proves_more_than_tabu_search_achieves():
+def test_no_pass_proves_more_than_tabu_search_achieves():
     closed = 0
     for seed in range(60):
         instance = busy_instance(seed, rules=random_rules(seed)[:1] if seed % 3 == 0 else ())
@@ -68,7 +68,7 @@ def test_no_sweep_proves_more_than_tabu_search_achieves():
             continue
         block = block_below(to_problem(instance), 1.02 * found.cost + 0.1)
         ascend(ByClasses(block), 60)
-        DpEngine(block).sweep(500)
+        DpEngine(block).run_pass(500)
         assert block.search.bound <= found.cost * (1 + 1e-7), seed
         closed += block.search.is_closed
     assert closed > 30
@@ -77,8 +77,8 @@ def test_no_sweep_proves_more_than_tabu_search_achieves():
 def test_intervals_give_a_close_lower_bound(monkeypatch):
     monkeypatch.setattr(dp, "find_waits", lambda *_, **__: None)
     bounds = optima = 0
-    for case, engine in open_sweeps(feasible_cases()):
-        engine.sweep(UNLIMITED_WIDTH)
+    for case, engine in open_passes(feasible_cases()):
+        engine.run_pass(UNLIMITED_WIDTH)
         assert case.allows(engine.search.bound), case.seed
         if engine.name == "intervals" and not case.instance.rules.precedences:
             bounds, optima = bounds + engine.search.bound, optima + case.optimum
@@ -86,19 +86,19 @@ def test_intervals_give_a_close_lower_bound(monkeypatch):
 
 
 @pytest.mark.parametrize("shortage", ["width", "memory"])
-def test_a_sweep_that_drops_labels_still_gives_a_valid_bound(shortage, monkeypatch):
+def test_a_pass_that_drops_labels_still_gives_a_valid_bound(shortage, monkeypatch):
     if shortage == "memory":
         monkeypatch.setattr(beam_search, "_LAYER_BYTES", 1500)
     left_open = 0
-    for case, engine in open_sweeps(small_cases()):
-        engine.sweep(1 if shortage == "width" else UNLIMITED_WIDTH)
+    for case, engine in open_passes(small_cases()):
+        engine.run_pass(1 if shortage == "width" else UNLIMITED_WIDTH)
         assert case.allows(engine.search.bound), case.seed
         left_open += not engine.search.is_closed
     assert left_open > 20
 
 
 @pytest.mark.parametrize("width", [1, 3, 10])
-def test_a_sweep_that_sifts_its_labels_still_gives_a_valid_bound(width, monkeypatch):
+def test_a_pass_that_sifts_its_labels_still_gives_a_valid_bound(width, monkeypatch):
     layers, new_layer, sifted = [], beam_search.new_layer, 0
 
     def watched_layer(*shape, width, cutoff):
@@ -110,7 +110,7 @@ def test_a_sweep_that_sifts_its_labels_still_gives_a_valid_bound(width, monkeypa
         block = block_below(case.problem, 2 * case.optimum + 10)
         if (engine := DpEngine(block)).has_work:
             layers.clear()
-            engine.sweep(width)
+            engine.run_pass(width)
             assert case.allows(block.search.bound), case.seed
             sifted += any(layer.cutoff[0] < cutoff for layer, cutoff in layers)
     assert sifted > 20

@@ -23,7 +23,7 @@ from tests.solved_cases import (
     stored_cases,
 )
 
-ROUTES = ["from nothing", "from single flights", "on narrow sweeps"]
+ROUTES = ["from nothing", "from single flights", "on narrow passes"]
 
 
 def test_the_kept_optima_are_those_of_brute_force():
@@ -44,7 +44,7 @@ def test_agrees_with_independent_optima(cases):
 def test_the_engines_and_the_merging_find_the_optimum_themselves(third, route, monkeypatch):
     if route == "from single flights":
         monkeypatch.setattr(blocks, "first_cuts", lambda problem, _: np.arange(problem.size + 1))
-    if route == "on narrow sweeps":
+    if route == "on narrow passes":
         monkeypatch.setattr(dp, "PLAIN_WIDTH", 0)
         monkeypatch.setattr(dp, "FIRST_WIDTH", 1)
     engines = Counter()

@@ -82,7 +82,7 @@ def test_a_narrow_pass_with_nothing_to_pay_keeps_the_labels_that_waste_least():
     table = {a: {b: 1 if a == b else 5 for b in classes} for a in classes}
     flights = [Flight(str(n), (0, 0), deadline=49, flight_class=classes[n % 6]) for n in range(30)]
     search = Search(without_costs(to_problem(Instance(flights, separation=table))), Options())
-    DpEngine(BlockState(search)).sweep(3)
+    DpEngine(BlockState(search)).run_pass(3)
     assert search.plan is not None
 
 

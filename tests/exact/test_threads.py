@@ -54,7 +54,7 @@ def test_the_callers_highs_still_runs_on_any_number_of_threads(threads, monkeypa
     monkeypatch.setattr(
         transportation, "run_highs", lambda highs: runs.append(0) or run_highs(highs)
     )
-    # With no sweep to end the proof first, the bound has to solve its transport problem.
+    # With no pass to end the proof first, the bound has to solve its transport problem.
     monkeypatch.setattr(dp.DpEngine, "has_work", property(lambda _: bool(runs)))
 
     def ours_and_then_theirs():

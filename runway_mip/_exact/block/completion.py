@@ -27,10 +27,10 @@ class Completion(NamedTuple):
     entry, column
         The entry of each column's flights, and each flight's column.
     successor
-        `[node, column]`: the node that serving such a flight leads to. A sweep begins at node 0.
+        `[node, column]`: the node that serving such a flight leads to. A pass begins at node 0.
     stream, alike
         `number` and `alike` of `Streams`. A stream has the node of the label plus its `alike`.
-    detours, cells_per_row
+    reduced_costs, cells_per_row
         `[row, flight]`: what a flight adds if it starts in that row's cells or later, or no rows.
     """
 
@@ -44,7 +44,7 @@ class Completion(NamedTuple):
     alike: Ints
     origin: float
     cells_per_time: float
-    detours: Floats = np.zeros((0, 0))
+    reduced_costs: Floats = np.zeros((0, 0))
     cells_per_row: int = 1
 
 
@@ -86,10 +86,10 @@ def path_from(completion: Completion, node: int, column: int, ready: float) -> f
 
 
 @inlined
-def detour_row(completion: Completion, time: float) -> int:
-    """Return the row of the detours for starts from that time on."""
+def reduced_cost_row(completion: Completion, time: float) -> int:
+    """Return the row of the reduced costs for starts from that time on."""
     row = _cell_at(completion, time) / completion.cells_per_row
-    return int(max(0.0, min(row, len(completion.detours) - 1.0)))
+    return int(max(0.0, min(row, len(completion.reduced_costs) - 1.0)))
 
 
 @inlined

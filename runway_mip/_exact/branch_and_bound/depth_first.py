@@ -1,4 +1,4 @@
-"""The depth-first search. One branch makes a mend, and the other bars it."""
+"""The depth-first search. One child takes a branch of a disjunction, and the other bars it."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from runway_mip._arrays.problem import NO_SHIFT_LIMIT, Floats, Ints, Problem
 from runway_mip._compiling.decorators import kernel, step
 from runway_mip._exact.branch_and_bound.disjunctions import (
     PRICE,
-    Mend,
+    Branch,
     Rules,
-    band_fault,
+    band_violation,
     dearer,
-    shift_fault,
+    shift_violation,
 )
 from runway_mip._exact.branch_and_bound.hulls import Hulls, empty_hulls, fill_hull
 from runway_mip._exact.branch_and_bound.node import Node, copy_node, empty_nodes, node_at, require
@@ -24,7 +24,7 @@ from runway_mip._exact.branch_and_bound.node_bound import (
     narrow_node,
     time_node,
 )
-from runway_mip._exact.branch_and_bound.runways import Seating, empty_seating, runway_fault
+from runway_mip._exact.branch_and_bound.runways import Seating, empty_seating, runway_violation
 from runway_mip._problem.tolerances import TOLERANCE
 from runway_mip._reductions.dominance import fixed_orders
 
@@ -93,20 +93,20 @@ def descend(tree: Tree, cutoff: float, steps: int) -> bool:
     while tree.open[0] > 0 and tree.seating.steps[0] < steps:
         depth = tree.open[0] - 1
         tree.seating.steps[0] += len(tree.scratch) ** 2
-        fault = _visit(tree, depth, cutoff)
-        if fault[PRICE] == np.inf:
+        violation = _visit(tree, depth, cutoff)
+        if violation[PRICE] == np.inf:
             tree.open[0] = depth
-        elif fault[PRICE] == 0 or depth + 1 == len(tree.bounds):
+        elif violation[PRICE] == 0 or depth + 1 == len(tree.bounds):
             tree.open[0] = depth
             return True
         else:
-            _split(tree, depth, fault)
+            _split(tree, depth, violation)
     return False
 
 
 @step
-def _split(tree: Tree, depth: int, fault: Mend) -> None:
-    _, before, after, gap = fault
+def _split(tree: Tree, depth: int, violation: Branch) -> None:
+    _, before, after, gap = violation
     node, child = node_at(tree.stack, depth), node_at(tree.stack, depth + 1)
     copy_node(node, child)
     require(child.least, before, after, gap)
@@ -116,8 +116,8 @@ def _split(tree: Tree, depth: int, fault: Mend) -> None:
 
 
 @step
-def _visit(tree: Tree, depth: int, cutoff: float) -> Mend:
-    """Bound a node and return its worst fault, whose price is infinite if the node can go."""
+def _visit(tree: Tree, depth: int, cutoff: float) -> Branch:
+    """Bound a node and return its worst violation, whose price is infinite if the node can go."""
     node, hulls, hopeless = node_at(tree.stack, depth), tree.hulls, (np.inf, 0, 0, 0.0)
     rules = tree.rules
     for flight in range(len(hulls.corners)):
@@ -129,7 +129,7 @@ def _visit(tree: Tree, depth: int, cutoff: float) -> Mend:
     if bound >= cutoff:
         return hopeless
     narrow_node(node, hulls, tree.balance, cutoff - bound)
-    worst = shift_fault(rules, node, tree.scratch)
+    worst = shift_violation(rules, node, tree.scratch)
     if worst[PRICE] < np.inf:
-        worst = dearer(worst, band_fault(rules, tree.pieces, hulls, node, cutoff - bound))
-    return runway_fault(rules, node, tree.seating, worst)
+        worst = dearer(worst, band_violation(rules, tree.pieces, hulls, node, cutoff - bound))
+    return runway_violation(rules, node, tree.seating, worst)

@@ -1,9 +1,9 @@
 """What is wrong with a node's starts, and the difference on which to branch for it.
 
-A fault has a few mends, each of the form `start[after] - start[before] >= gap`, and every
-schedule makes one of them. The worst fault is the one whose cheapest mend looks dearest. If the
-node rules out all the mends of a fault, its price is infinite and the node holds no schedule.
-The finite prices only guide the search.
+A violation is a disjunction of a few branches, each of the form `start[after] - start[before] >=
+gap`, and every schedule takes one of them. The worst violation is the one whose cheapest branch
+looks dearest. If the node rules out all the branches of a violation, its price is infinite and the
+node holds no schedule. The finite prices only guide the search.
 """
 
 from typing import NamedTuple
@@ -25,13 +25,13 @@ from runway_mip._exact.branch_and_bound.hulls import Hulls, hull_at, line_at
 from runway_mip._exact.branch_and_bound.node import Node
 from runway_mip._problem.tolerances import SAME_COST, TOLERANCE
 
-# The price, before, after and gap. A price of 0 means that nothing needs mending.
-Mend = tuple[float, int, int, float]
+# The price, before, after and gap. A price of 0 means that nothing is violated.
+Branch = tuple[float, int, int, float]
 PRICE = 0
 
 
 class Rules(NamedTuple):
-    """The fields of `Problem` that faults need. Passing the whole would slow every node."""
+    """The fields of `Problem` that violations need. Passing the whole would slow every node."""
 
     closes: Floats
     rank: Ints
@@ -43,8 +43,8 @@ class Rules(NamedTuple):
 
 
 @inlined
-def mend(node: Node, before: int, after: int, gap: float) -> Mend:
-    """Return the mend, priced at the share that it takes of the room that is left."""
+def branch(node: Node, before: int, after: int, gap: float) -> Branch:
+    """Return the branch, priced at the share that it takes of the room that is left."""
     apart, most = node.start[after] - node.start[before], TOLERANCE - node.least[after, before]
     if gap >= node.barred[before, after] or gap > most:
         return np.inf, before, after, gap
@@ -53,32 +53,32 @@ def mend(node: Node, before: int, after: int, gap: float) -> Mend:
 
 
 @inlined
-def cheaper(one: Mend, other: Mend) -> Mend:
-    """Return the mend with the lower price."""
+def cheaper(one: Branch, other: Branch) -> Branch:
+    """Return the branch with the lower price."""
     return one if one[PRICE] <= other[PRICE] else other
 
 
 @inlined
-def dearer(one: Mend, other: Mend) -> Mend:
-    """Return the mend with the higher price."""
+def dearer(one: Branch, other: Branch) -> Branch:
+    """Return the branch with the higher price."""
     return one if one[PRICE] >= other[PRICE] else other
 
 
 @step
-def closure_fault(rules: Rules, node: Node, flight: int, runway: int) -> Mend:
+def closure_violation(rules: Rules, node: Node, flight: int, runway: int) -> Branch:
     """Return what keeps the flight off the runway, whatever the others do."""
     zero, closures = len(rules.rank), rules.closures
     worst = (0.0 if rules.allowed[flight, runway] else np.inf, zero, zero, 0.0)
     for row in range(len(closures)):
         if closures[row, CLOSED_RUNWAY] == runway:
-            ahead = mend(node, flight, zero, rules.duration[flight] - closures[row, CLOSED_FROM])
-            behind = mend(node, zero, flight, closures[row, CLOSED_TO])
+            ahead = branch(node, flight, zero, rules.duration[flight] - closures[row, CLOSED_FROM])
+            behind = branch(node, zero, flight, closures[row, CLOSED_TO])
             worst = dearer(worst, cheaper(ahead, behind))
     return worst
 
 
 @step
-def shift_fault(rules: Rules, node: Node, dearest: Floats) -> Mend:
+def shift_violation(rules: Rules, node: Node, dearest: Floats) -> Branch:
     """Return the worst flight that passes, or is passed by, more than the shift limit.
 
     If k + 1 flights pass one, the last of it and those queued before it is k + 1 places late.
@@ -92,12 +92,12 @@ def shift_fault(rules: Rules, node: Node, dearest: Floats) -> Mend:
                 dearest[other] = 0.0
                 if way * (rules.rank[other] - rules.rank[flight]) > 0:
                     before, after = (flight, other) if way > 0 else (other, flight)
-                    dearest[other] = mend(node, before, after, 0.0)[PRICE]
+                    dearest[other] = branch(node, before, after, 0.0)[PRICE]
                     passes += dearest[other] > 0
             if passes > rules.max_shift:
                 other = _nth_highest(dearest, rules.max_shift)
                 before, after = (flight, other) if way > 0 else (other, flight)
-                worst = dearer(worst, mend(node, before, after, 0.0))
+                worst = dearer(worst, branch(node, before, after, 0.0))
     return worst
 
 
@@ -113,7 +113,7 @@ def _nth_highest(prices: Floats, skipped: int) -> int:
 
 
 @step
-def band_fault(rules: Rules, pieces: Pieces, hulls: Hulls, node: Node, spare: float) -> Mend:
+def band_violation(rules: Rules, pieces: Pieces, hulls: Hulls, node: Node, spare: float) -> Branch:
     """Return the way into a cheaper band for the flight that its hull flatters most.
 
     This is no rule: the other branch keeps the flight in its band, at its true cost.
@@ -126,9 +126,9 @@ def band_fault(rules: Rules, pieces: Pieces, hulls: Hulls, node: Node, spare: fl
         while pieces.last[flight, piece] < start + (-TOLERANCE if is_late else TOLERANCE):
             piece += 1
         if is_late:
-            price, before, after, gap = mend(node, flight, zero, -pieces.first[flight, piece])
+            price, before, after, gap = branch(node, flight, zero, -pieces.first[flight, piece])
         else:
-            price, before, after, gap = mend(node, zero, flight, pieces.last[flight, piece])
+            price, before, after, gap = branch(node, zero, flight, pieces.last[flight, piece])
         cost = line_at(pieces, flight, piece, start)
         hidden = cost - hull_at(hulls, flight, start)
         # The limits may have shut that band out since the hull was drawn; a split redraws it.

@@ -18,30 +18,30 @@ class Node(NamedTuple):
     ----------
     least
         Holds all that follows from its entries along any chain.
-    start, force
-        The cheapest starts within `least`, and how hard i then pushes j. Before the node is
+    start, dual
+        The cheapest starts within `least`, and the dual value of each entry. Before the node is
         timed, they are its parent's.
     """
 
     least: Floats
     barred: Floats
-    force: Floats
+    dual: Floats
     start: Floats
 
 
 def empty_nodes(count: int, flights: int) -> Node:
     """Return a stack of nodes, of which the first knows nothing."""
     side = flights + 1
-    least, barred, force = np.empty((3, count, side, side))
-    least[0], barred[0], force[0] = -np.inf, np.inf, 0.0
+    least, barred, dual = np.empty((3, count, side, side))
+    least[0], barred[0], dual[0] = -np.inf, np.inf, 0.0
     np.fill_diagonal(least[0], 0.0)
-    return Node(least, barred, force, np.zeros((count, side)))
+    return Node(least, barred, dual, np.zeros((count, side)))
 
 
 @step
 def node_at(stack: Node, depth: int) -> Node:
     """Return a view of one node. Only a step may call this, as the view is not counted."""
-    return Node(stack.least[depth], stack.barred[depth], stack.force[depth], stack.start[depth])
+    return Node(stack.least[depth], stack.barred[depth], stack.dual[depth], stack.start[depth])
 
 
 @step
@@ -52,7 +52,7 @@ def copy_node(node: Node, copy: Node) -> None:
         for column in range(len(node.start)):
             copy.least[row, column] = node.least[row, column]
             copy.barred[row, column] = node.barred[row, column]
-            copy.force[row, column] = node.force[row, column]
+            copy.dual[row, column] = node.dual[row, column]
 
 
 @step

@@ -1,7 +1,8 @@
-"""The cheapest starts of a node under convex costs, and the bound that their forces prove.
+"""The cheapest starts of a node under convex costs, and the bound that their dual values prove.
 
-A flight rests where the forces on it add up to a slope of its cost. One that is pushed harder
-passes the excess on to flights that it touches; if none can bear it, they all slide.
+A dual value acts as a force between two flights. A flight rests where the forces on it add up to
+a slope of its cost. One that is pushed harder passes the excess on to flights that it touches; if
+none can bear it, they all slide.
 """
 
 from typing import NamedTuple
@@ -59,11 +60,11 @@ def _make_room(node: Node, balance: Balance) -> None:
             start[after] = max(start[after], start[before] + least[before, after])
     for before in range(flights):
         for after in range(flights):
-            if node.force[before, after] > 0:
+            if node.dual[before, after] > 0:
                 if start[after] - start[before] > least[before, after] + balance.resolution:
-                    node.force[before, after] = 0.0
-                balance.push[after] += node.force[before, after]
-                balance.push[before] -= node.force[before, after]
+                    node.dual[before, after] = 0.0
+                balance.push[after] += node.dual[before, after]
+                balance.push[before] -= node.dual[before, after]
 
 
 @inlined
@@ -94,13 +95,13 @@ def _relieve(
         index += 1
         strength, distance = _strength(node, hulls, balance, flight, way)
         if strength > SAME_COST * abs(balance.push[flight]):
-            _pass_on(node.force, balance, flight, way, min(excess, strength))
+            _pass_on(node.dual, balance, flight, way, min(excess, strength))
             return
         room = min(room, distance)
         for other in range(flights):
             before, after = (flight, other) if way > 0 else (other, flight)
             slack = node.start[after] - node.start[before] - node.least[before, after]
-            is_joined = slack <= balance.resolution or node.force[after, before] > 0
+            is_joined = slack <= balance.resolution or node.dual[after, before] > 0
             if is_joined and via[other] == _UNSEEN:
                 reached[count], via[other] = other, flight
                 count += 1
@@ -114,23 +115,23 @@ def _relieve(
 
 
 @step
-def _pass_on(force: Floats, balance: Balance, bearer: int, way: float, amount: float) -> None:
+def _pass_on(dual: Floats, balance: Balance, bearer: int, way: float, amount: float) -> None:
     """Send force along the search's path, by easing a force against it wherever there is one."""
     flight, via = bearer, balance.via
     while via[flight] != flight:
         before, after = (via[flight], flight) if way > 0 else (flight, via[flight])
-        if force[after, before] > 0:
-            amount = min(amount, force[after, before])
+        if dual[after, before] > 0:
+            amount = min(amount, dual[after, before])
         flight = via[flight]
     balance.push[flight] -= way * amount
     balance.push[bearer] += way * amount
     flight = bearer
     while via[flight] != flight:
         before, after = (via[flight], flight) if way > 0 else (flight, via[flight])
-        if force[after, before] > 0:
-            force[after, before] -= amount
+        if dual[after, before] > 0:
+            dual[after, before] -= amount
         else:
-            force[before, after] += amount
+            dual[before, after] += amount
         flight = via[flight]
 
 
@@ -141,9 +142,9 @@ def dual_bound(node: Node, hulls: Hulls, balance: Balance) -> float:
     for flight in range(flights):
         push = 0.0
         for other in range(flights):
-            push += node.force[other, flight] - node.force[flight, other]
+            push += node.dual[other, flight] - node.dual[flight, other]
             apart = node.start[other] - node.start[flight]
-            bound += node.force[flight, other] * (node.least[flight, other] - apart)
+            bound += node.dual[flight, other] * (node.least[flight, other] - apart)
         balance.push[flight] = push
         bound += _lowest(hulls, flight, node.start[flight], push)
     return bound

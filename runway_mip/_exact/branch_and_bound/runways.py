@@ -1,4 +1,4 @@
-"""Gives runways to flights whose starts are set, or finds the fault that prevents it.
+"""Gives runways to flights whose starts are set, or finds the violation that prevents it.
 
 The tree never branches on a runway, so it does not repeat itself for each way to number them.
 """
@@ -11,18 +11,18 @@ from runway_mip._arrays.problem import INDEPENDENT, Floats, Ints, Problem, spaci
 from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.branch_and_bound.disjunctions import (
     PRICE,
-    Mend,
+    Branch,
     Rules,
+    branch,
     cheaper,
-    closure_fault,
-    mend,
+    closure_violation,
 )
 from runway_mip._exact.branch_and_bound.node import Node
 
 # A set of flights is the bits of one integer.
 MOST_FLIGHTS = 62
 _NONE = -1
-# A fault must be so much worse than the last for the search to be repeated.
+# A violation must be so much worse than the last for the search to be repeated.
 _WORSE = 1.2
 _MOST_STEPS = 100_000
 
@@ -39,7 +39,7 @@ class Seating(NamedTuple):
         of getting the flight onto the runway at all.
     blamed, cheapest
         By place in `order`: the earlier places that ruled out runways there, and the index in
-        `flat` of the cheapest mend that this relied on.
+        `flat` of the cheapest branch that this relied on.
     steps
         One number, which counts the work.
     """
@@ -81,8 +81,8 @@ def empty_seating(problem: Problem) -> Seating:
 
 
 @step
-def runway_fault(rules: Rules, node: Node, seating: Seating, worst: Mend) -> Mend:
-    """Return a worse fault than this, if there is one. With no fault, `runway` is filled in."""
+def runway_violation(rules: Rules, node: Node, seating: Seating, worst: Branch) -> Branch:
+    """Return a worse violation than this, if there is one. With none, `runway` is filled in."""
     _fill_prices(rules, node, seating)
     side = seating.prices.shape[1]
     while worst[PRICE] < np.inf:
@@ -91,16 +91,16 @@ def runway_fault(rules: Rules, node: Node, seating: Seating, worst: Mend) -> Men
             break
         table, one, other = index // side // side, index // side % side, index % side
         if table == len(seating.spacing):
-            worst = closure_fault(rules, node, one, other)
+            worst = closure_violation(rules, node, one, other)
         else:
-            worst = _spacing_mend(node, seating.spacing, table, one, other)
+            worst = _spacing_branch(node, seating.spacing, table, one, other)
     return worst
 
 
 @inlined
-def _spacing_mend(node: Node, spacing: Floats, table: int, one: int, other: int) -> Mend:
-    ahead = mend(node, one, other, spacing[table, one, other])
-    return cheaper(ahead, mend(node, other, one, spacing[table, other, one]))
+def _spacing_branch(node: Node, spacing: Floats, table: int, one: int, other: int) -> Branch:
+    ahead = branch(node, one, other, spacing[table, one, other])
+    return cheaper(ahead, branch(node, other, one, spacing[table, other, one]))
 
 
 @step
@@ -108,10 +108,10 @@ def _fill_prices(rules: Rules, node: Node, seating: Seating) -> None:
     order, prices, tables = seating.order, seating.prices, len(seating.spacing)
     for flight in range(len(order)):
         for runway in range(0 if seating.are_alike else len(seating.table)):
-            prices[tables, flight, runway] = closure_fault(rules, node, flight, runway)[PRICE]
+            prices[tables, flight, runway] = closure_violation(rules, node, flight, runway)[PRICE]
         for table in range(tables):
             for other in range(flight):
-                price = _spacing_mend(node, seating.spacing, table, flight, other)[PRICE]
+                price = _spacing_branch(node, seating.spacing, table, flight, other)[PRICE]
                 prices[table, flight, other] = prices[table, other, flight] = price
         place = flight
         while place and node.start[order[place]] < node.start[order[place - 1]]:
@@ -123,7 +123,7 @@ def _fill_prices(rules: Rules, node: Node, seating: Seating) -> None:
 def _refute(seating: Seating, ignored: float) -> int:
     """Try all runways, jumping back to the last flight to blame, with cheap clashes ignored.
 
-    Returns the cheapest mend of the clashes that together leave no way, or none if there is one.
+    Returns the cheapest branch of the clashes that together leave no way, or none if there is one.
     """
     order, runway, blamed = seating.order, seating.runway, seating.blamed
     place = 0

@@ -1,4 +1,4 @@
-"""Runs a programme layer by layer, within limits on width, memory and work."""
+"""Runs a dynamic programme over sets (Held and Karp, 1962), within limits on width and work."""
 
 import math
 from collections.abc import Callable
@@ -57,7 +57,7 @@ INTERVALS = READY_TIMES._replace(name="intervals")
 
 
 class Outcome(NamedTuple):
-    """What a sweep found.
+    """What a pass found.
 
     Attributes
     ----------
@@ -68,7 +68,7 @@ class Outcome(NamedTuple):
     is_complete
         No label dropped for want of room could have done better, so width is of no more use.
     is_out_of_memory
-        A wider sweep would not fit.
+        A wider pass would not fit.
     progress
         The share of the layers that it got through.
     """

@@ -22,7 +22,7 @@ from runway_mip._exact.dp.layer import (
 from runway_mip._problem.tolerances import SAME_COST
 
 # Keeping a beaten label is harmless, while comparing every pair could take for ever.
-_MOST_RIVALS = 500
+_MOST_COMPARED = 500
 
 
 @inlined
@@ -36,7 +36,7 @@ def insert(
     """
     values, draft = layer.values, layer.sizes[1]
     label, previous = layer.states[state, HEAD], NONE
-    for _ in range(_MOST_RIVALS):
+    for _ in range(_MOST_COMPARED):
         if label == NONE:
             break
         layer.sizes[STEPS] += 2

@@ -1,4 +1,7 @@
-"""Which flights may be served next, and by when."""
+"""Which flights may be served next, and by when.
+
+Under a shift limit only a few can, so the states are few (Balakrishnan and Chandran, 2010).
+"""
 
 from typing import NamedTuple
 
@@ -10,11 +13,9 @@ from runway_mip._exact.block.spacing_classes import SpacingClasses
 from runway_mip._exact.dp.layer import NONE, is_served
 from runway_mip._exact.dp.simultaneous import listed_in_order
 from runway_mip._problem.tolerances import TOLERANCE
-from runway_mip._reductions.dominance import yield_times
+from runway_mip._reductions.dominance import MOST_FLIGHTS_COMPARED, yield_times
 
-# The table of dominance grows with the square of this.
-MOST_FLIGHTS_COMPARED = 1500
-# Fewer are swept in less time than the table takes.
+# Fewer are searched in less time than the table takes.
 _FEWEST_FLIGHTS_COMPARED = 5
 
 

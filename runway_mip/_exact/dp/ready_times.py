@@ -2,7 +2,7 @@
 
 A state is the set of flights served, in order of start. A label holds its cost and, for each
 runway, when a flight of each entry may next start there, so every pair is spaced. One label beats
-another if it costs no more and is ready no later everywhere.
+another if it costs no more and is ready no later everywhere (Lieder and Stolletz, 2016).
 
 A flight starts as soon as it can, or at one of its `Waits`. It also keeps its `Lags`.
 """
@@ -39,9 +39,9 @@ from runway_mip._exact.dp.moves import Moves, list_moves, steps_to_list
 from runway_mip._exact.dp.tables import (
     Tables,
     group_from,
-    own_detour,
+    own_reduced_cost,
     waiting_after,
-    waiting_detours,
+    waiting_reduced_costs,
 )
 from runway_mip._problem.tolerances import TOLERANCE
 
@@ -55,8 +55,8 @@ NEVER = 1e15
 class _Move(NamedTuple):
     """One flight to serve next from one state, and what then remains.
 
-    `owed` is the `unpaid` multipliers and the detours. `wanted` is when each entry is first wanted
-    after it, and `paths` is scratch for each stream.
+    `owed` is the `unpaid` multipliers and the reduced costs. `wanted` is when each entry is first
+    wanted after it, and `paths` is scratch for each stream.
     """
 
     flight: int
@@ -95,14 +95,14 @@ def expand(
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
         children.sizes[STEPS] += steps_to_list(moves)
-        detours = waiting_detours(tables.completion, row, now)
+        reduced_costs = waiting_reduced_costs(tables.completion, row, now)
         for index in range(list_moves(moves, row, place, now)):
             flight = moves.flight[index]
             unpaid, node = waiting_after(tables.completion, parents, state, flight)
             _first_releases(moves, tables.classes.entry, row, (place, flight), wanted)
             children.sizes[STEPS] += len(moves.queue) // 6
             limits = (moves.release[flight], moves.last_start[index], moves.yields_at[index])
-            owed = unpaid + detours - own_detour(tables.completion, flight, now)
+            owed = unpaid + reduced_costs - own_reduced_cost(tables.completion, flight, now)
             move = _Move(flight, limits[0], limits[1], limits[2], unpaid, owed, node, wanted, paths)
             for label in labels[first:end]:
                 parent = parents.values[label]

@@ -34,9 +34,9 @@ from runway_mip._exact.dp.moves import Moves, list_moves, steps_to_list
 from runway_mip._exact.dp.tables import (
     Tables,
     group_from,
-    own_detour,
+    own_reduced_cost,
     waiting_after,
-    waiting_detours,
+    waiting_reduced_costs,
 )
 from runway_mip._problem.tolerances import SAME_COST, TOLERANCE
 
@@ -77,11 +77,15 @@ def expand(
         row = parents.states[state]
         then = now + shortest_hold
         children.sizes[STEPS] += steps_to_list(moves)
-        detours = waiting_detours(tables.completion, row, then)
+        reduced_costs = waiting_reduced_costs(tables.completion, row, then)
         for move in range(list_moves(moves, row, place, now)):
             flight = moves.flight[move]
             unpaid, node = waiting_after(tables.completion, parents, state, flight)
-            waiting = (unpaid, node, unpaid + detours - own_detour(tables.completion, flight, then))
+            waiting = (
+                unpaid,
+                node,
+                unpaid + reduced_costs - own_reduced_cost(tables.completion, flight, then),
+            )
             extra = tables.classes.extra[row[TAG], tables.classes.entry[flight]]
             for label in labels[first:end]:
                 since = max(parents.values[label, TIME] + extra, moves.release[flight])

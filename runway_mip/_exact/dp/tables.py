@@ -5,7 +5,7 @@ from typing import NamedTuple
 from runway_mip._arrays.pieces import Pieces
 from runway_mip._arrays.problem import Ints, Problem
 from runway_mip._compiling.decorators import inlined, step
-from runway_mip._exact.block.completion import Completion, detour_row
+from runway_mip._exact.block.completion import Completion, reduced_cost_row
 from runway_mip._exact.block.spacing_classes import SpacingClasses
 from runway_mip._exact.dp.lags import Lags
 from runway_mip._exact.dp.layer import NODE, STATE, TIME, Layer, is_served
@@ -51,18 +51,18 @@ def waiting_after(
 
 
 @inlined
-def waiting_detours(completion: Completion, state: Ints, time: float) -> float:
-    """Return the sum of the waiting flights' least detours from that time on."""
+def waiting_reduced_costs(completion: Completion, state: Ints, time: float) -> float:
+    """Return the sum of the waiting flights' least reduced costs from that time on."""
     total = 0.0
-    if len(completion.detours):
-        detours = completion.detours[detour_row(completion, time)]
-        for flight in range(len(detours)):
-            total += 0.0 if is_served(state, flight) else detours[flight]
+    if len(completion.reduced_costs):
+        reduced_costs = completion.reduced_costs[reduced_cost_row(completion, time)]
+        for flight in range(len(reduced_costs)):
+            total += 0.0 if is_served(state, flight) else reduced_costs[flight]
     return total
 
 
 @inlined
-def own_detour(completion: Completion, flight: int, time: float) -> float:
-    """Return one flight's part of `waiting_detours`."""
-    detours = completion.detours
-    return detours[detour_row(completion, time), flight] if len(detours) else 0.0
+def own_reduced_cost(completion: Completion, flight: int, time: float) -> float:
+    """Return one flight's part of `waiting_reduced_costs`."""
+    reduced_costs = completion.reduced_costs
+    return reduced_costs[reduced_cost_row(completion, time), flight] if len(reduced_costs) else 0.0

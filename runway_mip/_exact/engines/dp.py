@@ -19,16 +19,17 @@ from runway_mip._exact.dp.beam_search import (
 )
 from runway_mip._exact.dp.lags import find_lags
 from runway_mip._exact.dp.layer import NONE
-from runway_mip._exact.dp.moves import MOST_FLIGHTS_COMPARED, find_moves
+from runway_mip._exact.dp.moves import find_moves
 from runway_mip._exact.dp.simultaneous import has_sequence
 from runway_mip._exact.dp.tables import Tables
 from runway_mip._exact.dp.waits import Waits, find_waits, interval_waits, no_waits
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
+from runway_mip._reductions.dominance import MOST_FLIGHTS_COMPARED
 from runway_mip._work import rates
 
-# The first sweep is quicker than working out a bound for it, and gives up rather than drop labels.
+# The first pass is quicker than working out a bound for it, and gives up rather than drop labels.
 PLAIN_WIDTH = 1000
 FIRST_WIDTH = 100
 _WIDENING = 3
@@ -38,7 +39,7 @@ _MOST_READY_TIMES = 200
 
 
 class DpEngine(Engine):
-    """Each turn is one sweep, as wide as its work allows."""
+    """Each turn is one pass, as wide as its work allows."""
 
     first_turn = 0.002
     # It may gain nothing for several turns, and then end the proof in one.
@@ -75,7 +76,7 @@ class DpEngine(Engine):
         budget, version = self.search.budget, self.block.version
         began, work = budget.spent, max(work, _WORK_PER_LAYER * self.block.problem.size)
         if self._width == 0:
-            self.sweep(int(min(PLAIN_WIDTH, self._widest)), gives_up=True, work=work)
+            self.run_pass(int(min(PLAIN_WIDTH, self._widest)), gives_up=True, work=work)
             self._width = FIRST_WIDTH
             return
         if self._work:
@@ -86,12 +87,12 @@ class DpEngine(Engine):
         # A pass that cannot afford even the first width is far from ending the proof.
         self.expected_gain = self._gain * min(1.0, self._width / FIRST_WIDTH)
         self._width = int(min(self._width, self._widest))
-        outcome = self.sweep(self._width, work=work)
+        outcome = self.run_pass(self._width, work=work)
         self._work = (budget.spent - began) / outcome.progress
         if outcome.progress == 1 and self._width == self._widest:
             self._spent_at = dict.fromkeys(self._programmes, version)
 
-    def sweep(self, width: int, *, gives_up: bool = False, work: float = math.inf) -> Outcome:
+    def run_pass(self, width: int, *, gives_up: bool = False, work: float = math.inf) -> Outcome:
         """Run the best programme that is left; see `BeamSearch`."""
         block, search, chosen = self.block, self.search, self._programmes[0]
         narrowed, version = block.narrowed, block.version

@@ -8,9 +8,8 @@ import numpy as np
 
 from runway_mip._arrays.problem import Bools, Floats, Problem
 from runway_mip._exact.block.state import BlockState, Dual
-from runway_mip._exact.dp.moves import MOST_FLIGHTS_COMPARED
 from runway_mip._exact.engines.engine import Engine
-from runway_mip._exact.lagrangian.capacity_duals import rent_bound, worth_of_flights
+from runway_mip._exact.lagrangian.capacity_duals import capacity_bound, flight_duals
 from runway_mip._exact.lagrangian.class_paths import ClassPaths
 from runway_mip._exact.lagrangian.core import Core, find_core
 from runway_mip._exact.lagrangian.counts.assignment import assignment_multipliers
@@ -18,10 +17,10 @@ from runway_mip._exact.lagrangian.counts.relaxation import count_relaxation
 from runway_mip._exact.lagrangian.flight_paths import FlightPaths
 from runway_mip._exact.lagrangian.grid import Grid, choose_axis, lay_grids
 from runway_mip._exact.lagrangian.relaxation import PathRelaxation, Paths, Relaxation
-from runway_mip._exact.lagrangian.transportation import find_rents
+from runway_mip._exact.lagrangian.transportation import find_capacity_duals
 from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._problem.tolerances import TIE
-from runway_mip._reductions.dominance import fixed_orders, yield_times
+from runway_mip._reductions.dominance import MOST_FLIGHTS_COMPARED, fixed_orders, yield_times
 from runway_mip._reductions.windows import ideal_starts
 from runway_mip._work import rates
 
@@ -228,10 +227,12 @@ class ByClasses(LagrangianEngine):
         wanted = ideal_starts(narrowed) if plan is None else plan.start
         around = np.clip(wanted, narrowed.release, narrowed.latest)
         streams = self.block.streams.distinct
-        rents = find_rents(narrowed, self.block.classes.entry, streams, around, self.search.budget)
-        worth = worth_of_flights(narrowed, rents)
-        self.block.prove(rent_bound(worth, rents, streams))
-        return worth
+        duals = find_capacity_duals(
+            narrowed, self.block.classes.entry, streams, around, self.search.budget
+        )
+        least = flight_duals(narrowed, duals)
+        self.block.prove(capacity_bound(least, duals, streams))
+        return least
 
 
 class ByFlights(LagrangianEngine):

@@ -10,7 +10,7 @@ from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._compiling.decorators import kernel, step
 from runway_mip._exact.lagrangian.envelope import find_prices, new_prices, widen_to_usable
 from runway_mip._exact.lagrangian.grid import Grid, Kinds, no_cells
-from runway_mip._exact.lagrangian.reduced_costs import lower_to_detours
+from runway_mip._exact.lagrangian.reduced_costs import lower_to_reduced_costs
 from runway_mip._work import rates
 
 # On a queue of thousands, narrowing would take longer than all the rest.
@@ -52,12 +52,12 @@ class ClassPaths:
         cells = self._cells
         return np.where(is_usable, first % cells, cells), np.where(is_usable, last % cells, -1)
 
-    def lower_detours(self, multipliers: Floats, table: Floats, cells_per_row: int) -> None:
-        """Lower `[row, flight]` to the least detour of a start in that row's cells."""
+    def lower_reduced_costs(self, multipliers: Floats, table: Floats, cells_per_row: int) -> None:
+        """Lower `[row, flight]` to the least reduced cost of a start in that row's cells."""
         rest = np.empty_like(self._price)
         _fill_rest(self._kinds, self._ahead, rest)
         runs, offset = self._grid.runs.less(multipliers), self._cells * self._kinds.of_flight
-        lower_to_detours(runs, offset, rest.ravel(), table, cells_per_row)
+        lower_to_reduced_costs(runs, offset, rest.ravel(), table, cells_per_row)
 
     def ahead(self) -> Floats:
         """Return `[entry, cell]`, up to one cell past the last: the cheapest path from there on."""
@@ -108,7 +108,7 @@ def _trace(kinds: Kinds, price: Floats, whose: Ints, ahead: Floats, visits: Floa
 
 @kernel
 def _fill_rest(kinds: Kinds, ahead: Floats, rest: Floats) -> None:
-    """Fill `rest[kind, cell]`: the detour of such a start, but for its price."""
+    """Fill `rest[kind, cell]`: the reduced cost of such a start, but for its price."""
     for kind in range(len(rest)):
         for cell in range(rest.shape[1]):
             rest[kind, cell] = (

@@ -1,10 +1,11 @@
 """What a flight adds to the cheapest path by having to be on it.
 
-A start's detour is the cheapest path that begins with it, less the cheapest path that could begin
-there. Along any path these telescope: it costs at least the cheapest path plus all its detours.
-So each flight that is still waiting adds its least detour from now on to the completion.
+A start's reduced cost is the cheapest path that begins with it, less the cheapest path that could
+begin there. Along any path these telescope: it costs at least the cheapest path plus all its
+reduced costs. So each flight that is still waiting adds its least reduced cost from now on to the
+completion.
 
-Without that, a sweep may put off a flight for ever, as if its multiplier would still pay for it.
+Without that, a pass may put off a flight for ever, as if its multiplier would still pay for it.
 """
 
 import numpy as np
@@ -14,18 +15,16 @@ from runway_mip._compiling.decorators import kernel
 from runway_mip._exact.lagrangian.envelope import Runs
 
 _ROWS_PER_FLIGHT = 4
-# The table grows with the square of this.
-MOST_FLIGHTS = 1500
 
 
-def new_detours(flights: int, cells: int) -> tuple[Floats, int]:
+def new_reduced_costs(flights: int, cells: int) -> tuple[Floats, int]:
     """Return a table `[row, flight]` to lower, and the cells in each row."""
     cells_per_row = 1 + cells // (_ROWS_PER_FLIGHT * flights)
     return np.full((1 + cells // cells_per_row, flights), np.inf), cells_per_row
 
 
 @kernel
-def lower_to_detours(
+def lower_to_reduced_costs(
     runs: Runs, offset: Ints, rest: Floats, table: Floats, cells_per_row: int
 ) -> None:
     """Enter each start's price plus `rest[offset[flight] + cell]` in its row of the table."""

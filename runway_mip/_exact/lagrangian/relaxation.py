@@ -16,7 +16,8 @@ from runway_mip._exact.block.streams import Streams
 from runway_mip._exact.lagrangian.class_paths import ClassPaths
 from runway_mip._exact.lagrangian.core import Core
 from runway_mip._exact.lagrangian.grid import Axis, Grid, no_cells
-from runway_mip._exact.lagrangian.reduced_costs import MOST_FLIGHTS, new_detours
+from runway_mip._exact.lagrangian.reduced_costs import new_reduced_costs
+from runway_mip._reductions.dominance import MOST_FLIGHTS_COMPARED
 from runway_mip._work import rates
 
 
@@ -95,25 +96,25 @@ class PathRelaxation:
         completion = path_completion(
             paid, ahead, self._streams, self._axis.origin, self._axis.width
         )
-        completion = self._with_detours(completion, multipliers, slack)
+        completion = self._with_reduced_costs(completion, multipliers, slack)
         inner = within_cells(self._axis, first, last, completion)
         return Tightened(*self._core.with_outer_starts(inner[:2], paid + slack), completion)
 
-    def _with_detours(
+    def _with_reduced_costs(
         self, completion: Completion, multipliers: Floats, slack: float
     ) -> Completion:
         """Only paths by kinds have them: how another goes on depends on the flights behind it."""
         by_kinds = [paths for paths in self._paths if isinstance(paths, ClassPaths)]
-        if not by_kinds or len(multipliers) > MOST_FLIGHTS:
+        if not by_kinds or len(multipliers) > MOST_FLIGHTS_COMPARED:
             return completion
-        table, cells_per_row = new_detours(len(multipliers), self._axis.cells)
+        table, cells_per_row = new_reduced_costs(len(multipliers), self._axis.cells)
         for paths in by_kinds:
-            paths.lower_detours(multipliers, table, cells_per_row)
+            paths.lower_reduced_costs(multipliers, table, cells_per_row)
         least = np.minimum.accumulate(table[::-1])[::-1]
         # A start outside the core adds its price. More than twice the slack would tell nothing.
         most = np.minimum(self._core.outside - completion.multipliers, max(0.0, 2 * slack))
-        detours = np.minimum(least, np.where(self._is_left_off, 0.0, most))
-        return completion._replace(detours=detours, cells_per_row=cells_per_row)
+        reduced_costs = np.minimum(least, np.where(self._is_left_off, 0.0, most))
+        return completion._replace(reduced_costs=reduced_costs, cells_per_row=cells_per_row)
 
     def _paid(self, multipliers: Floats) -> Floats:
         capped = np.minimum(multipliers, self._core.outside)

@@ -1,6 +1,6 @@
-"""Rents for runway time, from the duals of a transportation problem.
+"""Capacity duals: prices of runway time, from a transportation problem.
 
-Each flight's share of runway time is poured into buckets of time, at its cost there. Any rents give
+Each flight's share of runway time is poured into buckets of time, at its cost there. Any duals give
 valid multipliers and bounds, so nothing here needs to be exact.
 """
 
@@ -10,12 +10,12 @@ from runway_mip._arrays.highs import new_highs, run_highs
 from runway_mip._arrays.problem import Floats, Ints, Problem, cost_at, restrict
 from runway_mip._compiling.decorators import kernel
 from runway_mip._exact.block.streams import Stream
-from runway_mip._exact.lagrangian.capacity_duals import Rents
+from runway_mip._exact.lagrangian.capacity_duals import CapacityDuals
 from runway_mip._work import rates
 from runway_mip._work.budget import Budget
 
 # A longer day is solved a stretch at a time, last first. The flights that overlap on either side
-# keep a stretch's ends from distorting its rents.
+# keep a stretch's ends from distorting its duals.
 _STRETCH, _OVERLAP = 500, 120
 _MOST_BUCKETS_PER_STRETCH = 1000
 # In each round a flight is offered this many buckets on either side of its best one.
@@ -26,10 +26,10 @@ _CLOSE_ENOUGH = 1e-3
 _MOST_WORK = 12.0
 
 
-def find_rents(
+def find_capacity_duals(
     problem: Problem, entry: Ints, streams: list[Stream], around: Floats, budget: Budget
-) -> Rents:
-    """Return each stream's rents, less exact on a very long day.
+) -> CapacityDuals:
+    """Return each stream's duals, less exact on a very long day.
 
     `around` has the starts near which the flights are expected.
     """
@@ -45,7 +45,7 @@ def find_rents(
     width = max(usual * coarseness, (ends - begins) / most_buckets)
     centres = np.arange(begins + width / 2, ends + width, width)
     capacity = np.array([stream.copies * _open_share(stream, centres, width) for stream in streams])
-    rent = np.zeros_like(capacity)
+    price = np.zeros_like(capacity)
 
     by_time = np.argsort(around, kind="stable")
     bucket = np.minimum(np.searchsorted(centres, around[by_time] + usual / 2), len(centres) - 1)
@@ -61,16 +61,16 @@ def find_rents(
         part, lengths = restrict(problem, flights), length[:, flights]
         costs = np.hstack([_bucket_costs(part, row.copy(), centres[own], width) for row in lengths])
         sizes = np.repeat(np.nan_to_num(lengths.T, posinf=0) / width, len(centres[own]), axis=1)
-        # The buckets of later stretches keep their rents, at which they take any load.
-        rent[:, since:known], room = 0.0, capacity[:, own].copy()
+        # The buckets of later stretches keep their duals, at which they take any load.
+        price[:, since:known], room = 0.0, capacity[:, own].copy()
         room[:, known - since :] = len(flights) * sizes.max()
-        transport = _Transport(costs + sizes * rent[:, own].ravel(), sizes, room.ravel())
+        transport = _Transport(costs + sizes * price[:, own].ravel(), sizes, room.ravel())
         near = bucket[first:end, None] - since + room.shape[1] * np.arange(len(streams))
         budget.charge(200 * rates.CALL + 3 * rates.ENTRY * costs.size)
         found = transport.solve(near, budget.share((_MOST_WORK - budget.spent) / (index + 1)))
-        rent[:, own] += found.reshape(room.shape)
-    return Rents(
-        length, np.pad(np.maximum(0.0, rent) / width, ((0, 0), (1, 1))), centres[0] - width, width
+        price[:, own] += found.reshape(room.shape)
+    return CapacityDuals(
+        length, np.pad(np.maximum(0.0, price) / width, ((0, 0), (1, 1))), centres[0] - width, width
     )
 
 
@@ -123,7 +123,7 @@ class _Transport:
 
     def __init__(self, costs: Floats, sizes: Floats, capacity: Floats) -> None:
         flights, buckets = costs.shape
-        # A flight's least cost is the same under any rents, and would only swamp the rest.
+        # A flight's least cost is the same under any duals, and would only swamp the rest.
         least = np.nan_to_num(costs.min(axis=1, keepdims=True), posinf=0.0)
         self._costs, self._sizes, self._capacity = costs - least, sizes, capacity
         costs = self._costs
@@ -139,22 +139,22 @@ class _Transport:
         highs.addCols(flights, 4.0 * flights * ones, 0 * ones, ones, flights, each, each, ones)
 
     def solve(self, best: Ints, budget: Budget) -> Floats:
-        """Return the buckets' rents, starting from those near each flight's row of `best`."""
-        rents = np.zeros(len(self._capacity))
-        highest, best_rents = -np.inf, rents
+        """Return the buckets' duals, starting from those near each flight's row of `best`."""
+        duals = np.zeros(len(self._capacity))
+        highest, best_duals = -np.inf, duals
         for _ in range(_MOST_ROUNDS):
             solved = self._solve_with(best, budget)
             if solved is None:
                 break
-            value, rents = solved
-            with_rent = self._costs + self._sizes * rents
-            best = with_rent.argmin(axis=1)[:, None]
-            bound = with_rent.min(axis=1).sum() - self._capacity @ rents
+            value, duals = solved
+            with_price = self._costs + self._sizes * duals
+            best = with_price.argmin(axis=1)[:, None]
+            bound = with_price.min(axis=1).sum() - self._capacity @ duals
             if bound > highest:
-                highest, best_rents = bound, rents
+                highest, best_duals = bound, duals
             if value - bound <= _CLOSE_ENOUGH * value or budget.is_spent():
                 break
-        return best_rents
+        return best_duals
 
     def _solve_with(self, best: Ints, budget: Budget) -> tuple[float, Floats] | None:
         flights, buckets = self._costs.shape

@@ -38,7 +38,7 @@ class Account:
         return max(0.0, self.engine.block.cutoff - self.engine.bound)
 
     @property
-    def worth(self) -> float:
+    def priority(self) -> float:
         """The fall of the gap that a unit of work of the next turn is expected to bring."""
         whole_gap = self.engine.block.cutoff - (self.engine.search.bound or 0.0)
         whole_rate = whole_gap / self.next_turn
@@ -108,4 +108,4 @@ class BlockPortfolio:
     def best_account(self) -> Account | None:
         """Return the engine that is most worth a turn, of those that could take one."""
         idle = (one for one in self.accounts if not one.is_running and one.engine.has_work)
-        return max(idle, key=lambda account: account.worth, default=None)
+        return max(idle, key=lambda account: account.priority, default=None)

@@ -45,7 +45,7 @@ class Scheduler:
         self._parameters, self._solve = parameters, solve
         self._portfolios: dict[Block, BlockPortfolio] = {}
         self.has_capped_rates: set[Block] = set()
-        # A heap of the open blocks by their best engine's worth. Only a block's last entry counts.
+        # A heap of the open blocks by their engines' priority. Only a block's last entry counts.
         self._queue: list[tuple[float, int, Block]] = []
         self._tickets, self._last_ticket = itertools.count(), dict[Block, int]()
         self._turns: list[Turn] = []
@@ -135,7 +135,7 @@ class Scheduler:
         if block not in self._portfolios:
             heapq.heappush(self._queue, (-math.inf, ticket, block))
         elif account := self._portfolios[block].best_account():
-            heapq.heappush(self._queue, (-account.worth, ticket, block))
+            heapq.heappush(self._queue, (-account.priority, ticket, block))
         elif not any(turn.block is block for turn in self._turns):
             block.is_over, self._is_assembled = True, False
             self._close(block)

@@ -1,4 +1,4 @@
-"""The relaxation in which one runway's path keeps count of the classes.
+"""The relaxation in which one runway's path keeps count of the classes (Psaraftis, 1980).
 
 A plain path can dodge the costly changes of class. This one serves each class as often as it has
 flights, each time within the limits of that rank, at the price of the cheapest flight that can be
