@@ -43,7 +43,7 @@ _MOVE_CASES = (
 )
 # Parts for a narrow kind of case, each with one such case, its shift limit, and the work it needs.
 _SPECIAL = (
-    ("blocks", "airland13-r1", None, 4.0),
+    ("blocks", "airland13-r3", None, 4.0),
     ("class-counts", "orly-4h-19-r1", None, 9.0),
     ("counting", "alp_n100_r3_c4_std10_s3-r3", None, 1.5),
     ("intervals", "fine-20206-r2", None, 3.0),

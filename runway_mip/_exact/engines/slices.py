@@ -24,12 +24,12 @@ class SliceEngine(Engine):
 
     name = "slices"
     first_turn = 0.5
-    # A round shows nothing until it is nearly over.
-    expected_gain = 0.4
 
     def __init__(self, block: BlockState, solve: Callable[[Search], None]) -> None:
         super().__init__(block)
         self._solve = solve
+        # A round shows nothing until it is nearly over. No other bound sees a rule of order.
+        self.expected_gain = self._full_gain = 1.0 if block.problem.has_order_rules else 0.4
         self._length = max(FIRST_LENGTH, min(block.problem.size // 8, 2 * FIRST_LENGTH))
         self._waiting: list[tuple[int, int]] = []
         self._sum = 0.0
@@ -60,7 +60,7 @@ class SliceEngine(Engine):
         # At this rate, would the round pass the other engines?
         done = 1 - (self._waiting[-1][1] if self._waiting else 0) / search.problem.size
         is_ahead = self._sum - lone > done * (reached - lone)
-        self.expected_gain = SliceEngine.expected_gain if is_ahead else self.expected_gain / 2
+        self.expected_gain = self._full_gain if is_ahead else self.expected_gain / 2
         if not self._waiting:
             self._length += 2 * self._length // 3
 
