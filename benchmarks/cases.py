@@ -12,6 +12,7 @@ from benchmarks.process import RUNWAY_MIP, run_process
 from benchmarks.references import Reference, find_reference
 from runway_mip import Instance, read
 from runway_mip._files.bundled import bundled_instances
+from runway_mip._problem.objectives import Objective
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,20 @@ class Case:
     runways: int = 1
     max_shift: int | None = None
     published: Reference | None = None
+    objective: Objective = "cost"
 
     @property
     def name(self) -> str:
         """Such as ``airland9-r2``, or ``fpt01-r1-k3`` under a shift limit."""
         shift = "" if self.max_shift is None else f"-k{self.max_shift}"
-        return f"{self.path.stem}-r{self.runways}{shift}"
+        objective = "" if self.objective == "cost" else f"-{self.objective}"
+        return f"{self.path.stem}-r{self.runways}{shift}{objective}"
 
     @property
     def reference(self) -> Reference | None:
         """The best cost and bound known."""
+        if self.objective != "cost":
+            return None
         known = self.published or find_reference(self.path.stem, self.runways)
         # A shift limit may raise the optimum, but cannot lower it.
         return Reference(None, known.bound) if known and self.max_shift is not None else known
@@ -41,7 +46,7 @@ class Case:
         instance = read(self.path)
         if self.max_shift is not None:
             instance = replace(instance, rules=replace(instance.rules, max_shift=self.max_shift))
-        return replace(instance, runways=self.runways)
+        return replace(instance, runways=self.runways, objective=self.objective)
 
 
 CaseSet = Callable[[Options], list[Case]]

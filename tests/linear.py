@@ -14,7 +14,7 @@ def minimise(costs, bounds, matrix, limits, integral=False):
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = costs
-    model.col_lower_, model.col_upper_ = bounds
+    model.col_lower_, model.col_upper_ = bounds = tuple(bounds)
     model.row_lower_, model.row_upper_ = limits
     rows, columns = np.nonzero(matrix)
     model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
@@ -26,6 +26,11 @@ def minimise(costs, bounds, matrix, limits, integral=False):
     highs = _highs()
     assert highs.passModel(model) != highspy.HighsStatus.kError
     highs.run()
+    steepest = np.abs(matrix).max(axis=1, initial=1.0) ** 0.5
+    if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown and steepest.max() > 10:
+        # Rates of 1e12 can leave it undecided, so it is asked again with flatter rows.
+        flatter = [np.divide(ends, steepest) for ends in limits]
+        return minimise(costs, bounds, matrix / steepest[:, None], flatter, integral)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return None
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, highs.getModelStatus()

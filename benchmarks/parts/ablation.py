@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from statistics import fmean
-from typing import get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 
 from benchmarks.cases import Case
 from benchmarks.log import Log, Row
@@ -41,13 +41,13 @@ _MOVE_CASES = (
     *("airland13-r1", "orly-4h-07-r1", "squeezed-10-r2-r2", "frankfurt-60-06-r4"),
     *("wt100-61-r1", "wtsds-41-r1"),
 )
-# Parts for a narrow kind of case, each with one such case, its shift limit, and the work it needs.
-_SPECIAL = (
-    ("blocks", "airland13-r3", None, 4.0),
-    ("class-counts", "orly-4h-19-r1", None, 9.0),
-    ("counting", "alp_n100_r3_c4_std10_s3-r3", None, 1.5),
-    ("intervals", "fine-20206-r2", None, 3.0),
-    ("slices", "squeezed-10-r3-r3", 2, 12.0),
+# Parts for a narrow kind of case, each with one such case, changes to it, and the work it needs.
+_SPECIAL: tuple[tuple[str, str, dict[str, Any], float], ...] = (
+    ("blocks", "airland13-r3", {}, 4.0),
+    ("class-counts", "orly-4h-19-r1", {}, 9.0),
+    ("counting", "alp_n100_r3_c3_std10_s3-r3", {"objective": "makespan"}, 0.6),
+    ("intervals", "fine-20206-r2", {}, 3.0),
+    ("slices", "squeezed-10-r3-r3", {"max_shift": 2}, 12.0),
 )
 _SOURCES = (
     *("orlib", "airports", "layouts", "congested", "wt40", "wt100", "parallel", "setups"),
@@ -78,9 +78,9 @@ def _measure(
 def _measure_special(log: Log, options: Options) -> None:
     jobs = (
         solve_job(case, method, options, work_limit=given(options.work_limit, work), threads=1)
-        for part, name, shift, work in _SPECIAL
+        for part, name, changes, work in _SPECIAL
         for known in _cases((name,), replace(options, sample=None))
-        for case in [replace(known, max_shift=shift)]
+        for case in [replace(known, **changes)]
         for method in ("exact", f"exact[without={part}]")
     )
     log.run(jobs, side_by_side=True)
@@ -144,7 +144,7 @@ def _engines(rows: list[Row]) -> str:
 
 def _special(rows: list[Row]) -> str:
     def outcome(row: Row) -> str:
-        return f"proven in {row['work']:.2f}" if is_proven(row) else f"gap {percent(gap(row))}"
+        return f"proven, work {row['work']:.2f}" if is_proven(row) else f"gap {percent(gap(row))}"
 
     lines = [
         [f"`{solver}`", f"`{row['case']}`", row["work_limit"], outcome(whole), outcome(row)]

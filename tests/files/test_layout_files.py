@@ -18,7 +18,7 @@ from runway_mip import (
     with_layout,
     write,
 )
-from runway_mip._files.formats import layout_json
+from runway_mip._files import layout_json
 from runway_mip._studies.content_hash import content_hash
 from tests.files.helpers import FIXTURES, refusal, saved
 
