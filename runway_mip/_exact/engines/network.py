@@ -22,6 +22,7 @@ from runway_mip._exact.lagrangian.network.shared_load import SharedLoad
 from runway_mip._exact.lagrangian.network.sublimation import sublimate_by_aims
 from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._problem.tolerances import TOLERANCE
+from runway_mip._reductions.dominance import swap_kinds
 from runway_mip._reductions.windows import lone_costs, narrow
 from runway_mip._work import rates
 
@@ -45,6 +46,12 @@ class NetworkEngine(Engine):
         self._ticked: Ticked | None = None
         self._is_over = not _is_suited(block)
         self._sized_at, self._turns = -1, 0
+        # The programmes need flights that are alike, so without those it should not wait for them.
+        self._is_favoured = (
+            not self._is_over and 4 * swap_kinds(block.problem).max() > block.problem.size
+        )
+        if self._is_favoured:
+            self.expected_gain = 3.0
 
     @property
     def has_work(self) -> bool:
@@ -73,6 +80,7 @@ class NetworkEngine(Engine):
         while not self._is_over and budget.spent < until and not self.search.should_stop():
             self._is_over = next(self._steps, True) or False
         self._turns += 1
+        self.expected_gain = NetworkEngine.expected_gain * (1 + self._is_favoured)
         self.block.duals[NETWORK] = Dual(
             self._turns, np.zeros(0), self.bound, math.inf, self._is_over, not self._is_over
         )
