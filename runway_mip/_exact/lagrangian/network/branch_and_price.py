@@ -1,6 +1,7 @@
 """Closes the gap by branch and price (Pessoa, Uchoa, Poggi and Rodrigues, 2010).
 
-A branch has one flight start by some tick, or after it. The node with the least bound goes first.
+A branch has one flight start by some tick, or after it. The node with the least bound goes first,
+and of those the newest, so that the search dives for a schedule where many tie.
 """
 
 import heapq
@@ -47,7 +48,7 @@ class _Mix:
 
 def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Floats) -> Steps:
     """Search until the gap is closed, or the least bound is that of a node with no branches."""
-    numbers, size = itertools.count(1), len(multipliers)
+    numbers, size = itertools.count(-1, -1), len(multipliers)
     heap, floor = [_Node(proof.bound, 0, *root.limits(size), multipliers, [])], math.inf
     while heap and heap[0].bound <= proof.dearest() and heap[0].bound < floor:
         node = heapq.heappop(heap)
@@ -64,7 +65,7 @@ def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Fl
         first, last = relaxation.limits(size)
         if is_open and np.all(first <= last):
             least = max(node.bound, master.bound, costs[first, np.arange(size)].sum())
-            node = _Node(least, 0, first, last, master.multipliers, [])
+            node = _Node(proof.rounded_up(least), 0, first, last, master.multipliers, [])
             mix = _Mix(master, size)
             proof.offer_order(np.argsort(mix.time.clip(first, last), kind="stable"))
             if np.all(first == last) or not relaxation.evaluate(master.multipliers)[1].any():

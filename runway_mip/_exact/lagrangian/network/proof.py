@@ -13,6 +13,7 @@ from runway_mip._exact.lagrangian.volume import Volume
 from runway_mip._problem.tolerances import CLOSED_GAP, TIE
 from runway_mip._reductions.tick import common_divisor
 from runway_mip_heuristics.construction.fifo import serve_in_order
+from runway_mip_heuristics.local_search.tabu import tabu_search
 from runway_mip_heuristics.timing.fixed_order import time_order
 
 Ascent = Volume | ColumnGeneration
@@ -23,6 +24,8 @@ Steps = Generator[None, None, bool]
 _STEPS = 10
 # The volume algorithm is given up when so many rounds close less than this share of the gap.
 _ROUNDS, _SLOW_PROGRESS = 8, 0.05
+# The work of a search from the order that a relaxation suggests.
+_POLISH = 0.015
 
 
 class Proof:
@@ -43,10 +46,14 @@ class Proof:
     def prove(self, bound: float, aim: float = math.inf) -> None:
         """Record a bound of the schedules that cost at most `dearest(aim)`."""
         bound = min(bound, aim, self.block.cutoff if self.unit else self.dearest(aim))
-        if self.unit:
-            bound = self.unit * math.ceil(bound * (1 - TIE / 4) / self.unit) * (1 - TIE / 8)
-        self.bound = max(self.bound, min(bound, self.block.cutoff))
+        self.bound = max(self.bound, min(self.rounded_up(bound), self.block.cutoff))
         self.block.prove(self.bound)
+
+    def rounded_up(self, bound: float) -> float:
+        """Return the least that a schedule can cost, if it costs at least so much."""
+        if not self.unit:
+            return bound
+        return self.unit * math.ceil(bound * (1 - TIE / 4) / self.unit) * (1 - TIE / 8)
 
     def dearest(self, aim: float = math.inf) -> float:
         """Return the most that a schedule worth finding can cost, below the aim and the cutoff."""
@@ -86,8 +93,11 @@ class Proof:
         return False
 
     def offer_order(self, order: Ints) -> None:
-        """Offer the flights in that order, each on the runway that can take it first."""
-        self.block.search.offer_retimed(serve_in_order(self.block.problem, order))
+        """Offer the flights in that order, each on the first runway free, and search from there."""
+        problem, search = self.block.problem, self.block.search
+        search.offer_retimed(plan := serve_in_order(problem, order))
+        if search.options.heuristics:
+            search.offer(tabu_search(problem, search.control(_POLISH), plan))
 
     def _offer(self, column: Column) -> None:
         problem, search = self.block.problem, self.block.search
