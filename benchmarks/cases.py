@@ -23,19 +23,19 @@ class Case:
     runways: int = 1
     max_shift: int | None = None
     published: Reference | None = None
-    objective: Objective = "cost"
+    objective: Objective | None = None
 
     @property
     def name(self) -> str:
         """Such as ``airland9-r2``, or ``fpt01-r1-k3`` under a shift limit."""
         shift = "" if self.max_shift is None else f"-k{self.max_shift}"
-        objective = "" if self.objective == "cost" else f"-{self.objective}"
+        objective = "" if self.objective is None else f"-{self.objective}"
         return f"{self.path.stem}-r{self.runways}{shift}{objective}"
 
     @property
     def reference(self) -> Reference | None:
         """The best cost and bound known."""
-        if self.objective != "cost":
+        if self.objective is not None:
             return None
         known = self.published or find_reference(self.path.stem, self.runways)
         # A shift limit may raise the optimum, but cannot lower it.
@@ -46,7 +46,9 @@ class Case:
         instance = read(self.path)
         if self.max_shift is not None:
             instance = replace(instance, rules=replace(instance.rules, max_shift=self.max_shift))
-        return replace(instance, runways=self.runways, objective=self.objective)
+        return replace(
+            instance, runways=self.runways, objective=self.objective or instance.objective
+        )
 
 
 CaseSet = Callable[[Options], list[Case]]

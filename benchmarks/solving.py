@@ -47,6 +47,7 @@ def request(task: str, case: Case, solver: str, options: Options, **keywords: An
     """Have the solver's process do the task, and return what it claims."""
     python = str(options.baseline) if solver == BASELINE else sys.executable
     where = {"path": str(case.path), "runways": case.runways, "max_shift": case.max_shift}
+    where["objective"] = case.objective
     what = {"task": task, "method": "exact" if solver == BASELINE else solver}
     limit = keywords["time_limit"]
     # A replay's limit is for each step, and a limit on work sets none on time.
@@ -82,6 +83,7 @@ def _measure(task: str, case: Case, solver: str, options: Options, settings: Row
     answer = request(task, case, solver, options, **{"time_limit": math.inf} | settings)
     row, slots = checked(case, answer)
     is_listed = find_reference(case.path.stem, case.runways) and case.max_shift is None
+    is_listed = is_listed and case.objective is None
     if slots and is_listed and solver not in OTHERS:
         keep_if_cheaper(case, slots, options.schedules)
     cost, bound = case.reference or Reference(None, 0)

@@ -24,6 +24,8 @@ def answer(task: str, path: str, runways: int, max_shift: int | None, **keywords
     instance = replace(runway_mip.read(path), runways=runways)
     if max_shift is not None:
         instance = replace(instance, rules=replace(instance.rules, max_shift=max_shift))
+    if objective := keywords.pop("objective", None):
+        instance = replace(instance, objective=objective)
     if task in ("solve", "replay"):
         _warm_up(task, keywords["method"].partition("[")[0])
         outcome = getattr(runway_mip, task)(instance, **keywords)
