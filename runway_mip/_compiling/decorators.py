@@ -6,8 +6,10 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 from runway_mip._compiling.kernel_cache import KernelCache
+from runway_mip._compiling.step_pipeline import step_pipeline
 
 Function = TypeVar("Function", bound=Callable[..., object])
+_STEP_PIPELINE = step_pipeline()
 
 
 def kernel(function: Function) -> Function:
@@ -36,7 +38,9 @@ def _compile_step(function: Function, forceinline: bool) -> Function:
     options = _if_known(
         no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=forceinline
     )
-    return cast(Function, njit(error_model="numpy", **options)(function))
+    return cast(
+        Function, njit(error_model="numpy", pipeline_class=_STEP_PIPELINE, **options)(function)
+    )
 
 
 def _if_known(**options: bool) -> dict[str, Any]:

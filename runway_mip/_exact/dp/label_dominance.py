@@ -7,6 +7,7 @@ from runway_mip._arrays.problem import Floats
 from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.dp.layer import (
     COST,
+    FLIGHT,
     HEAD,
     LAST,
     NEXT,
@@ -14,6 +15,7 @@ from runway_mip._exact.dp.layer import (
     OWN,
     SLOPE,
     STEPS,
+    TAG,
     TIME,
     Layer,
     drop_label,
@@ -32,17 +34,22 @@ def insert(
     """Keep the draft unless a label of its state beats it, and drop those that it beats.
 
     Labels with times of their own, from OWN up to `times_end`, are compared by those. The others
-    are segments.
+    are segments. A label that holds a tie open is of use at its own TIME alone, and to
+    the flights queued behind its last.
     """
     values, draft = layer.values, layer.sizes[1]
     label, previous = layer.states[state, HEAD], NONE
+    is_tied = times_end != OWN and layer.states[state, TAG] != 0
     for _ in range(_MOST_COMPARED):
         if label == NONE:
             break
         layer.sizes[STEPS] += 2
-        if _is_beaten(values, draft, label, times_end, resolution):
+        is_rival = not is_tied or (
+            values[label, TIME] == values[draft, TIME] and layer.links[label, FLIGHT] == origin[1]
+        )
+        if is_rival and _is_beaten(values, draft, label, times_end, resolution):
             return
-        if _is_beaten(values, label, draft, times_end, resolution):
+        if is_rival and _is_beaten(values, label, draft, times_end, resolution):
             drop_label(layer, label, previous)
         else:
             previous = label

@@ -48,14 +48,16 @@ class Moves(NamedTuple):
     yields_at: Floats
 
 
-def find_moves(problem: Problem, narrowed: Problem, classes: SpacingClasses) -> Moves:
+def find_moves(
+    problem: Problem, narrowed: Problem, classes: SpacingClasses, *, has_ties: bool
+) -> Moves:
     """Return the rules for sequences in order of start."""
     size = problem.size
     is_ordered = listed_in_order(problem)
     return Moves(
         release=narrowed.release,
         latest=narrowed.latest,
-        blocks_for=classes.hold if problem.runways == 1 else np.zeros(size),
+        blocks_for=classes.hold if problem.runways == 1 and not has_ties else np.zeros(size),
         yields=yield_times(problem, narrowed)
         if _FEWEST_FLIGHTS_COMPARED <= size <= MOST_FLIGHTS_COMPARED
         else np.zeros((0, 0)),

@@ -1,6 +1,8 @@
 """Flights that start at the same moment, which a sequence still has to list in some order.
 
-If one may follow another at once but not the reverse, it *must* be listed after it.
+If one may follow another at once but not the reverse, it *must lead*. It is listed first wherever
+that can always be done. It cannot where flights lead each other in a ring, or where a shift limit
+lists them in queue order; see `ties`.
 """
 
 import numpy as np
@@ -11,11 +13,7 @@ from runway_mip._problem.tolerances import TOLERANCE
 
 
 def has_sequence(problem: Problem) -> bool:
-    """Return whether every schedule can be listed so that each flight may follow all before it.
-
-    Not if flights can start together with each leading the next, in a ring. Nor if any must lead
-    under a shift limit, which lists them in queue order.
-    """
+    """Return whether every schedule can be listed so that each flight may follow all before it."""
     _, must_lead = _must_lead(problem)
     if not must_lead.any():
         return True
@@ -47,11 +45,10 @@ def listed_in_order(problem: Problem) -> Bools:
     return has_gap | ~(leads @ must_lead @ leads)[kind[after], kind[before]]
 
 
-def _must_lead(problem: Problem) -> tuple[Ints, Bools]:
-    """Return each flight's kind, and `[runway, kind, runway, kind]`: if the first must lead."""
+def may_follow_at_once(problem: Problem, runways: int) -> tuple[Ints, Bools]:
+    """Return each flight's kind, and `[runway, kind, runway, kind]`: if the second may."""
     kind, kinds = distinct_rows(np.column_stack([problem.group, problem.duration > TOLERANCE]))
     group, holds = kinds.astype(np.int64).T
-    runways = problem.runways if len(problem.between) else 1
     at_once = np.ones((runways, len(kinds), runways, len(kinds)), dtype=bool)
     for (ahead, behind), link in np.ndenumerate(problem.link[:runways, :runways]):
         if ahead == behind:
@@ -59,6 +56,11 @@ def _must_lead(problem: Problem) -> tuple[Ints, Bools]:
             at_once[ahead, :, behind] = is_free & (holds[:, None] == 0)
         elif link != INDEPENDENT:
             at_once[ahead, :, behind] = problem.between[link][np.ix_(group, group)] <= TOLERANCE
+    return kind, at_once
+
+
+def _must_lead(problem: Problem) -> tuple[Ints, Bools]:
+    kind, at_once = may_follow_at_once(problem, problem.runways if len(problem.between) else 1)
     return kind, at_once & ~at_once.transpose(2, 3, 0, 1)
 
 

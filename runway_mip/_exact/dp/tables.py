@@ -9,6 +9,7 @@ from runway_mip._exact.block.completion import Completion, reduced_cost_row
 from runway_mip._exact.block.spacing_classes import SpacingClasses
 from runway_mip._exact.dp.lags import Lags
 from runway_mip._exact.dp.layer import NODE, STATE, TIME, Layer, is_served
+from runway_mip._exact.dp.ties import Ties
 from runway_mip._exact.dp.waits import Waits
 
 
@@ -24,6 +25,7 @@ class Tables(NamedTuple):
     classes: SpacingClasses
     waits: Waits
     lags: Lags
+    ties: Ties
     completion: Completion
     twin: Ints
     cutoff: float

@@ -13,7 +13,8 @@ from runway_mip._reductions.windows import ideal_starts
 
 _MOST_PER_FLIGHT = 1500
 _MOST_COMPARISONS = 2e7
-_INTERVALS = 24
+# The ends of intervals are chosen from so many of a flight's early starts.
+_SAMPLES = 200
 # So few have far fewer chains than ticks, which are then not worth counting.
 _FEW_FLIGHTS = 6
 
@@ -35,12 +36,20 @@ def no_waits(flights: int) -> Waits:
     return Waits(np.zeros(flights + 1, dtype=np.int64), np.zeros(0))
 
 
-def interval_waits(narrowed: Problem) -> Waits:
-    """Return waits that cut each flight's early starts into equal intervals."""
-    since, until = narrowed.release, ideal_starts(narrowed)
-    is_early = flight_costs(narrowed, since) > flight_costs(narrowed, until)
-    ends = np.linspace(since[is_early], until[is_early], _INTERVALS + 1, axis=1)
-    return Waits(np.append(0, np.cumsum(is_early) * (_INTERVALS + 1)), ends.ravel(), True)
+def interval_waits(narrowed: Problem, hidden: float) -> Waits:
+    """Return waits that cut the early starts into intervals, each of which hides about so much."""
+    times = np.linspace(
+        narrowed.release, np.maximum(narrowed.release, ideal_starts(narrowed)), _SAMPLES
+    )
+    costs = np.array([flight_costs(narrowed, starts) for starts in times])
+    falls = -np.diff(np.ceil((costs - costs[-1]) / hidden), axis=0)
+    is_end = np.zeros(times.shape, dtype=bool)
+    is_end[1:] = falls != 0
+    # Where the cost jumps, the start just before it is priced without the jump.
+    is_end[:-1] |= falls > 1
+    is_end[-1] = is_end.any(axis=0)
+    flight, sample = np.nonzero(is_end.T)
+    return Waits(np.searchsorted(flight, np.arange(narrowed.size + 1)), times[sample, flight], True)
 
 
 def find_waits(block: BlockState, narrowed: Problem, *, has_chains: bool) -> Waits | None:

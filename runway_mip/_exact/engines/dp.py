@@ -10,7 +10,6 @@ from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.block.spacing_classes import neighbours_suffice
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.dp.beam_search import (
-    INTERVALS,
     READY_TIMES,
     SEGMENTS,
     BeamSearch,
@@ -22,7 +21,8 @@ from runway_mip._exact.dp.layer import NONE
 from runway_mip._exact.dp.moves import find_moves
 from runway_mip._exact.dp.simultaneous import has_sequence
 from runway_mip._exact.dp.tables import Tables
-from runway_mip._exact.dp.waits import Waits, find_waits, interval_waits, no_waits
+from runway_mip._exact.dp.ties import find_ties, no_ties, with_times
+from runway_mip._exact.dp.waits import Waits, find_waits, no_waits
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._problem.tolerances import CLOSED_GAP, TOLERANCE
@@ -36,6 +36,8 @@ _WIDENING = 3
 # Even a narrow pass takes about this much, however short its turn.
 _WORK_PER_LAYER = 1e-3
 _MOST_READY_TIMES = 200
+# About so many waits are listed before they are found to be too many.
+_MOST_WAITS_TRIED = 5000
 
 
 class DpEngine(Engine):
@@ -47,7 +49,7 @@ class DpEngine(Engine):
 
     def __init__(self, block: BlockState, parameters: ExactParameters = ExactParameters()) -> None:
         super().__init__(block)
-        self._without, self._widest = parameters.without, parameters.beam_width or math.inf
+        self._widest = parameters.beam_width or math.inf
         problem, classes = block.problem, block.classes
         self.name = "limits"
         # With nothing to pay there is no gap to narrow, and a complete pass is what ends a proof.
@@ -61,10 +63,16 @@ class DpEngine(Engine):
         self._spent_at: dict[Recursion, int] = {}
         is_too_long = problem.size > MOST_FLIGHTS_COMPARED and not problem.has_order_rules
         is_spaced = classes.hold.min() > TOLERANCE and not len(classes.across)
-        is_possible = not is_too_long and (is_spaced or has_sequence(problem))
-        self._programmes = self._suitable() if is_possible else []
-        self._programmes = [one for one in self._programmes if one.name not in self._without]
-        block.needs_mip = not self._programmes
+        self._has_ties = not (is_too_long or is_spaced or has_sequence(problem))
+        ties = find_ties(problem, classes) if self._has_ties else no_ties(problem.size)
+        self._ties = ties or no_ties(problem.size)
+        suitable = [] if is_too_long or ties is None else self._suitable()
+        self._programmes = [one for one in suitable if one.name not in parameters.without]
+
+    @property
+    def has_programme(self) -> bool:
+        """Whether any is left to run."""
+        return bool(self._programmes)
 
     @property
     def has_work(self) -> bool:
@@ -94,16 +102,14 @@ class DpEngine(Engine):
 
     def run_pass(self, width: int, *, gives_up: bool = False, work: float = math.inf) -> Outcome:
         """Run the best programme that is left; see `BeamSearch`."""
-        block, search, chosen = self.block, self.search, self._programmes[0]
+        block, search, programme = self.block, self.search, self._programmes[0]
         narrowed, version = block.narrowed, block.version
-        programme, waits = self._with_waits(chosen, narrowed)
-        search.budget.charge(
-            200 * rates.CALL
-            + rates.ENTRY
-            * (3 * min(narrowed.size, MOST_FLIGHTS_COMPARED) ** 2 + 50 * len(waits.time))
-        )
-        if programme.name in self._without:
-            self._spent_at[chosen], block.needs_mip = version, True
+        waits = self._waits(programme, narrowed)
+        entries = 3 * min(narrowed.size, MOST_FLIGHTS_COMPARED) ** 2
+        entries += 50 * (len(waits.time) if waits else _MOST_WAITS_TRIED)
+        search.budget.charge(200 * rates.CALL + rates.ENTRY * entries)
+        if waits is None:
+            self._spent_at[programme], block.needs_mip = version, True
             return Outcome(None, math.inf, 0.0, False, False, 1.0)
         self.name = programme.name
         tables = Tables(
@@ -112,12 +118,13 @@ class DpEngine(Engine):
             classes=block.classes,
             waits=waits,
             lags=self._lags,
+            ties=with_times(self._ties, narrowed, waits.time),
             completion=block.completion,
             twin=self._twins,
             cutoff=block.cutoff,
             resolution=block.resolution,
         )
-        moves = find_moves(block.problem, narrowed, block.classes)
+        moves = find_moves(block.problem, narrowed, block.classes, has_ties=self._has_ties)
         outcome = BeamSearch(programme, tables, moves, search.budget).run(
             width, gives_up=gives_up, work=work
         )
@@ -127,29 +134,34 @@ class DpEngine(Engine):
                 # Timing can make room for a spacing or gap that was left out, and refine a start.
                 search.offer_retimed(outcome.plan)
         block.prove(outcome.bound, tables.cutoff)
-        if outcome.is_complete and programme is not INTERVALS:
-            self._programmes.remove(chosen)
-        elif outcome.is_complete or outcome.is_out_of_memory:
-            self._spent_at[chosen] = version
-        block.needs_mip = not self._programmes or programme is INTERVALS
+        if outcome.is_out_of_memory:
+            self._spent_at[programme] = version
+        self._go_on_from(outcome)
         return outcome
+
+    def _go_on_from(self, outcome: Outcome) -> None:
+        if outcome.is_complete:
+            del self._programmes[0]
+        self.block.needs_mip = not self.has_programme
 
     def _suitable(self) -> list[Recursion]:
         """Return the programmes to try, in order. The next begins when one is complete."""
         problem, classes = self.block.problem, self.block.classes
         has_room = classes.serves.size <= _MOST_READY_TIMES
-        is_plain = problem.runways == 1 and not len(problem.closures)
+        is_plain = problem.runways == 1 and not len(problem.closures) and not self._has_ties
         # Few gaps of precedences bind, so the cheaper programme goes first even if there are some.
         if is_plain and (self._neighbours_suffice or not has_room):
             return [SEGMENTS, READY_TIMES] if has_room and len(self._lags.gap) else [SEGMENTS]
         return [READY_TIMES] if has_room else []
 
-    def _with_waits(self, programme: Recursion, narrowed: Problem) -> tuple[Recursion, Waits]:
+    def _waits(self, programme: Recursion, narrowed: Problem) -> Waits | None:
         if programme is SEGMENTS:
-            return programme, no_waits(narrowed.size)
-        has_chains = self._neighbours_suffice and not narrowed.has_order_rules
-        waits = find_waits(self.block, narrowed, has_chains=has_chains)
-        return (programme, waits) if waits else (INTERVALS, interval_waits(narrowed))
+            return no_waits(narrowed.size)
+        return find_waits(self.block, narrowed, has_chains=self._has_chains)
+
+    @property
+    def _has_chains(self) -> bool:
+        return self._neighbours_suffice and not self.block.problem.has_order_rules
 
     @cached_property
     def _neighbours_suffice(self) -> bool:

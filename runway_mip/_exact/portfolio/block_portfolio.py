@@ -10,6 +10,7 @@ from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.engines.feasibility import BottleneckEngine, FarkasEngine, FeasibilityEngine
 from runway_mip._exact.engines.heuristics import HeuristicEngine
+from runway_mip._exact.engines.intervals import IntervalEngine
 from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
 from runway_mip._exact.engines.mip import MipEngine
 from runway_mip._exact.engines.network import NetworkEngine
@@ -64,12 +65,14 @@ class BlockPortfolio:
     ) -> None:
         self.state = block = BlockState(search)
         block.check_limits()
-        without = parameters.without
+        without, dp = parameters.without, DpEngine(block, parameters)
+        block.needs_mip = not dp.has_programme
         bounds = [] if "lagrangian" in without else ["lagrangian", "flight-paths", "class-counts"]
         engines: list[tuple[str, Engine]] = [
             ("counting", FeasibilityEngine(block, parameters)),
             ("counting", BottleneckEngine(block, parameters)),
-            ("dp", DpEngine(block, parameters)),
+            ("dp", dp),
+            ("intervals", IntervalEngine(block, parameters)),
             *zip(
                 bounds,
                 [
