@@ -17,6 +17,7 @@ Part = Literal[
     "flight-paths",
     "class-counts",
     "network",
+    "windows",
     "branching",
     "slices",
     "model",

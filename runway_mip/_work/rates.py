@@ -13,8 +13,6 @@ ENTRY = 1e-8
 
 # A local search times one flight, or compares it with one ahead.
 PLACE = 1.1e-8
-# The interleaving programme fills one ready time of a label.
-READY_TIME = 1.2e-8
 # A shortest path relaxes one arc, or the envelope prices one cell.
 ARC = 1e-9
 # The same in a stored network, whose arcs lead anywhere in memory.

@@ -154,6 +154,7 @@ def _extend(
                 offers = _list_offers(problem, table, queues, labels, turn)
                 _choose_winners(labels, offers, queues.price[layer])
                 _keep_best(queues, labels, turn, offers)
+                table.steps[0] += 4 + offers * (4 + queues.share.size) // 3
 
 
 @inlined

@@ -190,9 +190,8 @@ class LargeNeighbourhoods:
                 layer,
                 interleave(problem, table, queues, labels, layer, _LABELS_PER_SLICE),
             )
-            self._budget.charge(
-                rates.READY_TIME * labels.made[first:layer].sum() * (8 + ready_times)
-            )
+            made = labels.made[first:layer].sum()
+            self._budget.charge(rates.PLACE * made * (8 + ready_times) / 2)
         self._budget.charge(100 * rates.CALL + 50 * rates.ENTRY * len(places))
 
     def _reassign(self, span: Span) -> None:

@@ -91,6 +91,12 @@ class BlockState:
         fork.search, fork.duals = self.search.fork(budget), dict(self.duals)
         return fork
 
+    def within(self, release: Floats, latest: Floats) -> "BlockState":
+        """Return a copy whose bounds speak only of the schedules within those limits."""
+        inner = self.fork(self.search.budget)
+        inner.adopt(Tightened(release, latest, self.completion), -math.inf)
+        return inner
+
     def join(self, fork: "BlockState") -> None:
         """Take in what a fork has found."""
         self.version += fork.search.cost < self.search.cost

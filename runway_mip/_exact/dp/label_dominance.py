@@ -43,7 +43,7 @@ def insert(
     for _ in range(_MOST_COMPARED):
         if label == NONE:
             break
-        layer.sizes[STEPS] += 2
+        layer.sizes[STEPS] += 2 if times_end == OWN else 1 + (times_end - OWN) // 12
         is_rival = not is_tied or (
             values[label, TIME] == values[draft, TIME] and layer.links[label, FLIGHT] == origin[1]
         )

@@ -73,8 +73,8 @@ def find_moves(
 
 
 @step
-def list_moves(moves: Moves, state: Ints, place: int, now: float) -> int:
-    """List the flights that may take this place in the sequence, none starting before `now`."""
+def list_moves(moves: Moves, state: Ints, place: int, now: float) -> tuple[int, int]:
+    """List the flights that may take this place, from `now` on. Return how many, and the steps."""
     waiting, most_urgent, soonest, next_soonest = 0, NONE, np.inf, np.inf
     overdue = place - moves.max_shift
     for rank in range(max(0, overdue), min(len(moves.queue), place + moves.max_shift + 1)):
@@ -90,7 +90,7 @@ def list_moves(moves: Moves, state: Ints, place: int, now: float) -> int:
             waiting += 1
     # A flight that has been passed as often as the shift limit allows must go now.
     is_forced = overdue >= 0 and not is_served(state, moves.queue[overdue])
-    count = 0
+    count = compared = 0
     for flight in moves.waiting[: min(waiting, 1) if is_forced else waiting]:
         # Whoever goes next must leave every other flight the time to start.
         others_by = next_soonest if flight == most_urgent else soonest
@@ -101,19 +101,14 @@ def list_moves(moves: Moves, state: Ints, place: int, now: float) -> int:
         yields_at = np.inf
         for other in moves.waiting[: waiting if len(moves.yields) else 0]:
             yields_at = min(yields_at, moves.yields[flight, other])
+            compared += 1
             if yields_at <= first_start:
                 break
         if yields_at > first_start:
             moves.flight[count] = flight
             moves.last_start[count], moves.yields_at[count] = last_start, yields_at
             count += 1
-    return count
-
-
-@step
-def steps_to_list(moves: Moves) -> int:
-    """Return about how much work `list_moves` is."""
-    return 4 + min(len(moves.queue), 2 * moves.max_shift) // 2
+    return count, 4 + min(len(moves.queue), 2 * moves.max_shift) // 2 + compared // 5
 
 
 @step

@@ -45,7 +45,7 @@ from runway_mip._exact.dp.layer import (
     is_served,
     sift,
 )
-from runway_mip._exact.dp.moves import Moves, list_moves, steps_to_list
+from runway_mip._exact.dp.moves import Moves, list_moves
 from runway_mip._exact.dp.tables import (
     Tables,
     group_from,
@@ -107,10 +107,11 @@ def expand(
         end, now = group_from(parents, labels, first)
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
-        children.sizes[STEPS] += steps_to_list(moves)
+        count, steps = list_moves(moves, row, place, now)
+        children.sizes[STEPS] += steps + 2 * count
         reduced_costs = waiting_reduced_costs(tables.completion, row, now)
         _first_releases(moves, tables.classes.entry, row, place, (wanted, runner_up))
-        for index in range(list_moves(moves, row, place, now)):
+        for index in range(count):
             flight = moves.flight[index]
             unpaid, node = waiting_after(tables.completion, parents, state, flight)
             entry = tables.classes.entry[flight]

@@ -30,7 +30,7 @@ from runway_mip._exact.dp.layer import (
     is_full,
     sift,
 )
-from runway_mip._exact.dp.moves import Moves, list_moves, steps_to_list
+from runway_mip._exact.dp.moves import Moves, list_moves
 from runway_mip._exact.dp.tables import (
     Tables,
     group_from,
@@ -76,9 +76,10 @@ def expand(
         state = parents.links[labels[first], STATE]
         row = parents.states[state]
         then = now + shortest_hold
-        children.sizes[STEPS] += steps_to_list(moves)
+        count, steps = list_moves(moves, row, place, now)
+        children.sizes[STEPS] += steps + 2 * count
         reduced_costs = waiting_reduced_costs(tables.completion, row, then)
-        for move in range(list_moves(moves, row, place, now)):
+        for move in range(count):
             flight = moves.flight[move]
             unpaid, node = waiting_after(tables.completion, parents, state, flight)
             waiting = (

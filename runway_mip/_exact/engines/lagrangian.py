@@ -280,8 +280,11 @@ class ByFlights(LagrangianEngine):
         goes_first = fixed_orders(self.block.problem, narrowed)
         self.search.budget.charge(5 * rates.ENTRY * goes_first.size)
         return self._path_relaxation(
-            core, self._work(core.inner), lambda grid: FlightPaths(grid, goes_first)
+            core, self._work(core.inner), lambda grid: self._paths(grid, goes_first)
         )
+
+    def _paths(self, grid: Grid, goes_first: Bools) -> Paths:
+        return FlightPaths(grid, goes_first)
 
     def _first_multipliers(self, narrowed: Problem) -> Floats:
         return self.block.duals[ByClasses.relaxation].multipliers

@@ -68,6 +68,7 @@ class FlightPaths:
         self._runs = grid.runs.moved(self._offset[grid.runs.flight])
         self._prices = new_prices(int(ends.max(initial=0)))
         self._tables = _Tables(*np.empty((4, len(self._prices.price))))
+        self._cells = np.zeros(len(flights))
         self.work = 0.0
 
     def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
@@ -75,9 +76,15 @@ class FlightPaths:
         self.work = find_prices(self._runs, multipliers, self._prices)
         self.work += rates.ARC * _solve(self._network, self._prices.price, self._tables)
         own, visits = np.zeros(len(self._flights)), np.zeros(len(multipliers))
-        cost = _trace(self._network, self._tables, own)
+        cost = _trace(self._network, self._tables, own, self._cells)
         visits[self._flights] = own
         return cost, visits
+
+    def starts(self) -> Floats:
+        """Return when each flight last starts on the cheapest path, if it is on it."""
+        axis, starts = self._grid.axis, np.zeros(len(self._offset))
+        starts[self._flights] = axis.origin + axis.width * self._cells
+        return starts
 
     def usable_cells(self, multipliers: Floats, dearest: float) -> tuple[Ints, Ints]:
         """Return each flight's first and last cell on any path that costs at most so much."""
@@ -231,8 +238,8 @@ def _begin_paths(
 
 
 @kernel
-def _trace(network: _Network, tables: _Tables, visits: Floats) -> float:
-    """Count the visits of the cheapest path, and return its cost."""
+def _trace(network: _Network, tables: _Tables, visits: Floats, cells: Floats) -> float:
+    """Count the visits of the cheapest path, note their cells, and return its cost."""
     total, cell, flight, before = 0.0, 0, _NEVER, _NEVER
     while True:
         least, chosen, ready, avoided = 0.0, _NEVER, 0, _NEVER
@@ -258,3 +265,4 @@ def _trace(network: _Network, tables: _Tables, visits: Floats) -> float:
             and _avoiding(tables, np.uint64(network.offset[flight] + cell + 1), before) == least
         ):
             cell += 1
+        cells[flight] = cell

@@ -31,6 +31,12 @@ class Volume:
         """Whether more steps are unlikely to raise the bound."""
         return self._pace < _SLOWEST_PACE
 
+    def fork(self, pace: float) -> "Volume":
+        """Return an ascent from here, for a relaxation that differs a little."""
+        fork = Volume(self.multipliers, pace)
+        fork._direction = self._direction
+        return fork
+
     def hurry(self) -> None:
         """Take long steps again, since the relaxation has changed a good deal."""
         self._pace = max(self._pace, self._first_pace / 3)
@@ -65,7 +71,7 @@ class Volume:
                     self._pace *= 0.66
             change = subgradient - direction
             shortest = -float(direction @ change) / (float(change @ change) or 1.0)
-            direction = direction + float(np.clip(shortest, 0.015, 0.15)) * change
+            direction = direction + min(max(shortest, 0.015), 0.15) * change
         self._direction = direction
 
 

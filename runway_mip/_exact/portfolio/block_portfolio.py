@@ -15,6 +15,7 @@ from runway_mip._exact.engines.lagrangian import ByClasses, ByCounts, ByFlights
 from runway_mip._exact.engines.mip import MipEngine
 from runway_mip._exact.engines.network import NetworkEngine
 from runway_mip._exact.engines.slices import SliceEngine
+from runway_mip._exact.engines.window_branching import WindowBranching
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._progress.search import Search
 
@@ -89,6 +90,7 @@ class BlockPortfolio:
             ),
             ("lagrangian", FarkasEngine(block)),
             ("network", NetworkEngine(block)),
+            ("windows", WindowBranching(block, parameters)),
             ("branching", BranchAndBound(block)),
             ("slices", SliceEngine(block, solve)),
             ("model", MipEngine(block)),
