@@ -2,22 +2,26 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
-from runway_mip import Flight, Instance, solve
+from runway_mip import Flight, Instance, Rules, solve
 from runway_mip._exact.block.spacing_classes import neighbours_suffice
 from runway_mip._exact.block.state import BlockState
 from runway_mip._exact.dp import beam_search
+from runway_mip._exact.dp.layer import COST, OWN, STATE
 from runway_mip._exact.dp.simultaneous import listed_in_order
-from runway_mip._exact.engines import dp
 from runway_mip._exact.engines.dp import DpEngine
+from runway_mip._exact.engines.intervals import IntervalEngine
 from runway_mip._exact.engines.lagrangian import ByClasses
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
+from runway_mip._reductions.windows import narrow
 from runway_mip._solving.arrays import to_problem
+from tests.brute_force import brute_force
 from tests.exact.helpers import UNLIMITED_WIDTH, ascend, block_below
-from tests.random_instances import busy_instance, random_rules
-from tests.solved_cases import feasible, feasible_cases, small_cases, stored_cases
+from tests.random_instances import busy_instance, random_instance, random_rules
+from tests.solved_cases import feasible, small_cases, stored_cases
 
 
 def open_passes(cases, *, with_bound=False):
@@ -74,15 +78,54 @@ def test_no_pass_proves_more_than_tabu_search_achieves():
     assert closed > 30
 
 
-def test_intervals_give_a_close_lower_bound(monkeypatch):
-    monkeypatch.setattr(dp, "find_waits", lambda *_, **__: None)
-    bounds = optima = 0
-    for case, engine in open_passes(feasible_cases()):
-        engine.run_pass(UNLIMITED_WIDTH)
-        assert case.allows(engine.search.bound), case.seed
-        if engine.name == "intervals" and not case.instance.rules.precedences:
-            bounds, optima = bounds + engine.search.bound, optima + case.optimum
-    assert bounds > 0.9 * optima > 0
+def test_intervals_bound_the_optimum_ever_more_closely():
+    first = last = optima = 0
+    for case in feasible(small_cases()):
+        block = block_below(case.problem, 2 * case.optimum + 2)
+        block.needs_mip = True
+        engine, bounds = IntervalEngine(block), []
+        while engine.has_work and not block.search.is_closed:
+            bounds.append(engine.run_pass(UNLIMITED_WIDTH).bound)
+            assert case.allows(block.search.bound), case.seed
+        if bounds and not case.instance.rules.precedences:
+            first, last, optima = first + bounds[0], last + bounds[-1], optima + case.optimum
+    assert first < 0.9 * optima < 0.99 * optima < last
+
+
+def test_skipping_waits_saves_work_and_loses_no_optimum(monkeypatch):
+    instance = Instance(
+        [Flight(f"f{i}", (400, 400), duration=7 + i, early=[(0, 1)]) for i in range(4)],
+        runways=2,
+        early=[(0, 1)],
+        late=[(0, 2)],
+        rules=Rules(max_shift=2),
+    )
+    problem, optimum = to_problem(instance), brute_force(instance)
+    block = block_below(problem, optimum + 1)
+    # The cost to beat would narrow the limits, and leave few waits to skip.
+    monkeypatch.setattr(BlockState, "narrowed", narrow(problem))
+    DpEngine(block).run_pass(UNLIMITED_WIDTH)
+    assert (block.search.is_closed, block.search.cost) == (True, pytest.approx(optimum))
+    assert block.search.budget.spent < 0.0001
+
+
+def test_a_layer_keeps_just_the_labels_that_no_other_beats(monkeypatch):
+    best, compared = beam_search.BeamSearch._best, []
+
+    def checked(self, layer, labels, width):
+        for state in np.unique(layer.links[labels, STATE]):
+            own = layer.values[labels[layer.links[labels, STATE] == state]]
+            own = own[:, [COST, *range(OWN, own.shape[1] - 3)]]
+            assert (own[:, None] <= own).all(axis=2).sum() == len(own)
+            compared.append(len(own))
+        return best(self, layer, labels, width)
+
+    monkeypatch.setattr(beam_search.BeamSearch, "_best", checked)
+    instance = random_instance(
+        3, flights=9, runways=3, table="any", earliness=False, whole_times=True
+    )
+    DpEngine(block_below(to_problem(instance), 500)).run_pass(300)
+    assert max(compared) > 20
 
 
 @pytest.mark.parametrize("shortage", ["width", "memory"])

@@ -1,15 +1,19 @@
 """Flights that start at one moment, which a sequence still has to list in some order."""
 
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import count, permutations, product
 
 import numpy as np
 import pytest
 
 from runway_mip import Between, Flight, Instance, Layout, Precedence, Rules, Runway
 from runway_mip._exact.dp.simultaneous import has_sequence, listed_in_order
+from runway_mip._exact.engines import dp
+from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._solving.arrays import to_problem
-from tests.exact.helpers import unaided
+from tests.brute_force import brute_force
+from tests.exact.helpers import UNLIMITED_WIDTH, block_below, unaided
+from tests.random_instances import random_instance
 
 
 def at_once(zeros, classes="abc", **fields):
@@ -45,6 +49,46 @@ def test_flights_start_together_though_no_sequence_keeps_every_rule(instance):
     assert not (has_sequence(problem) and listed_in_order(problem).all())
     result = unaided(instance)
     assert (result.status, result.cost) == ("optimal", 0)
+
+
+def tied_instance(seed, flights):
+    """Draw until some flights that must lead others cannot be listed ahead of them."""
+    for draw in count(1000 * seed):
+        rules = ("max_shift", "precedences")[: [0, 1, 1, 2][seed % 4]]
+        instance = random_instance(
+            draw,
+            flights=flights,
+            runways=1 + seed % 3,
+            table="zeros",
+            rules=rules,
+            layout=seed % 5 < 2,
+        )
+        if not has_sequence(to_problem(instance)):
+            return instance
+
+
+def test_ties_give_the_optimum_and_are_needed_for_it(monkeypatch):
+    def one_pass(problem, optimum):
+        block = block_below(problem, 2 * optimum + 5)
+        engine = DpEngine(block)
+        if not block.search.is_closed:
+            engine.run_pass(UNLIMITED_WIDTH)
+        return block.search, engine.name == "ready-times"
+
+    closed = needed = 0
+    for seed in range(60):
+        instance = tied_instance(seed, 3 if seed % 3 == 2 else 4)
+        problem, optimum = to_problem(instance), brute_force(instance)
+        search, is_exact = one_pass(problem, optimum)
+        assert search.bound <= optimum * (1 + 1e-7) + 1e-9, seed
+        if is_exact and listed_in_order(problem).all():
+            assert search.is_closed, seed
+            closed += 1
+        with monkeypatch.context() as patch:
+            patch.setattr(dp, "has_sequence", lambda _: True)
+            needed += one_pass(problem, optimum)[0].bound > optimum + 1e-3
+    assert closed > 30
+    assert needed > 5
 
 
 def test_a_sequence_is_promised_exactly_where_one_exists():

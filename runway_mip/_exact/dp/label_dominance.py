@@ -3,28 +3,37 @@
 Whatever can follow a beaten label can follow the one that beats it, at no higher cost.
 """
 
+import numpy as np
+
 from runway_mip._arrays.problem import Floats
 from runway_mip._compiling.decorators import inlined, step
 from runway_mip._exact.dp.layer import (
     COST,
     FLIGHT,
+    FLOOR,
     HEAD,
     LAST,
     NEXT,
     NONE,
+    OLDEST,
     OWN,
+    SKETCH,
     SLOPE,
+    STATE,
     STEPS,
     TAG,
     TIME,
     Layer,
-    drop_label,
     keep_label,
+    unlink,
 )
 from runway_mip._problem.tolerances import SAME_COST
 
 # Keeping a beaten label is harmless, while comparing every pair could take for ever.
-_MOST_COMPARED = 500
+_MOST_COMPARED = 3000
+# A sketch has so many fields of six bits, each below a guard bit.
+_FIELDS = 9
+_GUARDS = sum(64 << 7 * field for field in range(_FIELDS))
 
 
 @inlined
@@ -34,27 +43,64 @@ def insert(
     """Keep the draft unless a label of its state beats it, and drop those that it beats.
 
     Labels with times of their own, from OWN up to `times_end`, are compared by those. The others
-    are segments. A label that holds a tie open is of use at its own TIME alone, and to
-    the flights queued behind its last.
+    are segments. A label that holds a tie open is of use at its own TIME alone, and to the flights
+    queued behind its last.
     """
-    values, draft = layer.values, layer.sizes[1]
-    label, previous = layer.states[state, HEAD], NONE
-    is_tied = times_end != OWN and layer.states[state, TAG] != 0
-    for _ in range(_MOST_COMPARED):
-        if label == NONE:
-            break
-        layer.sizes[STEPS] += 2 if times_end == OWN else 1 + (times_end - OWN) // 12
-        is_rival = not is_tied or (
-            values[label, TIME] == values[draft, TIME] and layer.links[label, FLIGHT] == origin[1]
-        )
-        if is_rival and _is_beaten(values, draft, label, times_end, resolution):
-            return
-        if is_rival and _is_beaten(values, label, draft, times_end, resolution):
-            drop_label(layer, label, previous)
-        else:
-            previous = label
-        label = layer.links[label, NEXT]
+    values, lists, draft = layer.values, layer.lists, layer.sizes[1]
+    label, previous, seen = layer.states[state, HEAD], NONE, 0
+    is_tied, sketch = times_end != OWN and layer.states[state, TAG] != 0, lists[draft, SKETCH]
+    while label != NONE and seen < _MOST_COMPARED:
+        seen += 1
+        other, following = lists[np.uint64(label), SKETCH], lists[np.uint64(label), NEXT]
+        may_lose, may_win = _is_within(other, sketch), _is_within(sketch, other)
+        if times_end == OWN or may_lose | may_win:
+            layer.sizes[STEPS] += 2
+            if is_tied and (
+                values[label, TIME] != values[draft, TIME]
+                or layer.links[label, FLIGHT] != origin[1]
+            ):
+                pass
+            elif _is_beaten(values, draft, label, times_end, resolution):
+                # The next draft is much like this one, so the winner goes to the front.
+                unlink(layer, state, label, previous)
+                lists[label, NEXT], layer.states[state, HEAD] = layer.states[state, HEAD], label
+                layer.sizes[STEPS] += seen // 3
+                return
+            elif _is_beaten(values, label, draft, times_end, resolution):
+                unlink(layer, state, label, previous)
+                layer.links[label, STATE], label = NONE, previous
+        previous, label = label, following
+    layer.sizes[STEPS] += seen // 3
     keep_label(layer, state, origin)
+
+
+@inlined
+def draw_sketch(layer: Layer, state: int, ready_end: int, spacing: float) -> None:
+    """Pack the draft's cost and ready times, coarsely, into one word.
+
+    One subtraction then shows of most pairs that neither beats the other. Each field tells how far
+    the draft is from the state's oldest label. Since the true values decide, any error is harmless.
+    """
+    draft, oldest = layer.values[layer.sizes[1]], layer.values[layer.states[state, OLDEST]]
+    each = (ready_end - OWN + _FIELDS - 2) // (_FIELDS - 1)
+    sketch = _field((draft[COST] - oldest[COST]) / (layer.first_cutoff - oldest[FLOOR]))
+    for first in range(OWN, ready_end, each):
+        later_by = 0.0
+        for column in range(first, min(first + each, ready_end)):
+            later_by += draft[column] - oldest[column]
+        sketch = sketch << 7 | _field(later_by / (each * spacing))
+    layer.lists[layer.sizes[1], SKETCH] = sketch
+
+
+@inlined
+def _field(share: float) -> int:
+    return int(min(63.0, max(0.0, 31.6 + 24 * share)))
+
+
+@inlined
+def _is_within(sketch: int, other: int) -> bool:
+    """Return whether no field is above the other's, which would borrow its guard bit."""
+    return ((other | _GUARDS) - sketch) & _GUARDS == _GUARDS
 
 
 @inlined

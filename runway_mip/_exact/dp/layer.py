@@ -11,10 +11,13 @@ import numpy as np
 from runway_mip._arrays.problem import Floats, Ints
 from runway_mip._compiling.decorators import inlined, step
 
-# Columns of `Layer.states`. NODE is that of the `Completion`, and the set follows as bits.
-TAG, HEAD, NODE, BITS = range(4)
+# Columns of `Layer.states`. HEAD begins its list, and OLDEST is the first label that it had. NODE
+# is that of the `Completion`, and the set follows as bits.
+TAG, HEAD, OLDEST, NODE, BITS = range(5)
 # Columns of `Layer.links`. A dropped label has the state NONE.
-STATE, NEXT, PARENT, FLIGHT, RUNWAY = range(5)
+STATE, PARENT, FLIGHT, RUNWAY = range(4)
+# Columns of `Layer.lists`, which is kept small since most of the time goes into walking it.
+NEXT, SKETCH = range(2)
 # Columns of `Layer.values`, to which a programme may add its OWN. The label's cost falls at SLOPE
 # from COST at TIME until LAST. SCORE guesses the cost of the best schedule through the label, and
 # FLOOR is a lower bound on that.
@@ -33,18 +36,21 @@ class Layer(NamedTuple):
         For each state, the sum of the waiting flights' multipliers.
     sizes
         The states in use, the labels in use, how many labels call for the next `sift`, and STEPS.
-    width, cutoff
-        How many labels will be kept, and one number: the FLOOR from which none is made.
+    width, cutoff, first_cutoff
+        How many labels will be kept; one number, the FLOOR from which none is made; and what that
+        was at first.
     """
 
     states: Ints
     unpaid: Floats
     buckets: Ints
     links: Ints
+    lists: Ints
     values: Floats
     sizes: Ints
     width: int
     cutoff: Floats
+    first_cutoff: float
     bins: Ints
 
 
@@ -54,18 +60,20 @@ def new_layer(capacity: int, flights: int, columns: int, *, width: int, cutoff: 
         states=np.empty((capacity, BITS + (flights + 63) // 64), dtype=np.int64),
         unpaid=np.empty(capacity),
         buckets=np.full(1 << capacity.bit_length(), NONE),
-        links=np.empty((capacity, 5), dtype=np.int64),
+        links=np.empty((capacity, 4), dtype=np.int64),
+        lists=np.empty((capacity, 2), dtype=np.int64),
         values=np.empty((capacity, columns)),
         sizes=np.array([0, 0, 2 * width, 0]),
         width=width,
         cutoff=np.array([cutoff]),
+        first_cutoff=cutoff,
         bins=np.empty(128, dtype=np.int64),
     )
 
 
 def bytes_per_label(flights: int, columns: int) -> int:
     """Return the most memory that a layer takes for each label it has room for."""
-    return 8 * (BITS + (flights + 63) // 64 + 1 + 2 + 5 + columns)
+    return 8 * (BITS + (flights + 63) // 64 + 1 + 2 + 6 + columns)
 
 
 @inlined
@@ -87,7 +95,7 @@ def find_state(
         row[word] = parent[word]
     row[BITS + (flight >> 6)] |= 1 << (flight & 63)
     unpaid, row[NODE] = waiting
-    row[TAG], row[HEAD] = tag, NONE
+    row[TAG], row[HEAD], row[OLDEST] = tag, NONE, layer.sizes[1]
     bucket = tag
     for word in range(BITS, len(row)):
         bucket = (bucket ^ row[word] ^ (row[word] >> 31)) * 0x2545F4914F6CDD1D
@@ -112,20 +120,19 @@ def keep_label(layer: Layer, state: int, origin: tuple[int, int, int]) -> None:
     """Link the label drafted in the first free row; `origin` is its parent, flight and runway."""
     label = layer.sizes[1]
     links = layer.links[label]
-    links[STATE], links[NEXT] = state, layer.states[state, HEAD]
+    links[STATE], layer.lists[label, NEXT] = state, layer.states[state, HEAD]
     links[PARENT], links[FLIGHT], links[RUNWAY] = origin
     layer.states[state, HEAD] = label
     layer.sizes[1] += 1
 
 
 @inlined
-def drop_label(layer: Layer, label: int, previous: int) -> None:
-    """Unlink a label, given the one before it in its list."""
+def unlink(layer: Layer, state: int, label: int, previous: int) -> None:
+    """Take a label out of its state's list, given the one before it."""
     if previous == NONE:
-        layer.states[layer.links[label, STATE], HEAD] = layer.links[label, NEXT]
+        layer.states[state, HEAD] = layer.lists[label, NEXT]
     else:
-        layer.links[previous, NEXT] = layer.links[label, NEXT]
-    layer.links[label, STATE] = NONE
+        layer.lists[previous, NEXT] = layer.lists[label, NEXT]
 
 
 @step

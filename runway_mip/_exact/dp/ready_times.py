@@ -24,7 +24,7 @@ from runway_mip._arrays.problem import (
 from runway_mip._compiling.decorators import inlined, kernel
 from runway_mip._exact.block.completion import path_from
 from runway_mip._exact.block.streams import NO_STREAM
-from runway_mip._exact.dp.label_dominance import insert
+from runway_mip._exact.dp.label_dominance import draw_sketch, insert
 from runway_mip._exact.dp.lags import LAPSED, carry_lags, held_until
 from runway_mip._exact.dp.layer import (
     COST,
@@ -219,6 +219,7 @@ def _extend(
             if tag or not together:
                 child = find_state(children, state, flight, tag, (move.unpaid, move.node))
                 origin = (label, flight, int(parent[numbers + runway]))
+                draw_sketch(children, child, lags, tables.longest)
                 insert(children, child, origin, numbers, tables.resolution)
         elif draft[FLOOR] - (draft[COST] - parent[COST]) >= children.cutoff[0]:
             # What follows never costs less for starting later, so not even a free start would do.
@@ -282,15 +283,20 @@ def _cheapest_paths(tables: Tables, move: _Move, label: Floats, ready_by: float)
 
 @inlined
 def _sort_runways(twin: Ints, label: Floats, entries: int) -> None:
+    """Sort by the entry that is ready first and then by time, so that rivals' rows line up."""
     numbers = len(label) - len(twin)
     for unsorted in range(len(twin)):
         runway = unsorted
         while twin[runway] != NONE:
             own, other = OWN + runway * entries, OWN + twin[runway] * entries
-            later_by = 0.0
+            later_by, own_best, other_best = 0.0, 0, 0
             for entry in range(entries):
                 later_by += label[own + entry] - label[other + entry]
-            if later_by >= 0:
+                own_best = entry if label[own + entry] < label[own + own_best] else own_best
+                other_best = (
+                    entry if label[other + entry] < label[other + other_best] else other_best
+                )
+            if own_best > other_best or (own_best == other_best and later_by >= 0):
                 break
             for entry in range(entries):
                 label[own + entry], label[other + entry] = label[other + entry], label[own + entry]

@@ -17,7 +17,7 @@ class Tables(NamedTuple):
     """A label that cannot lead to a cost below `cutoff` is dropped.
 
     Times that differ by no more than `resolution` count as one. `twin` is, for each runway, the
-    last before it that is alike, or NONE.
+    last before it that is alike, or NONE. `longest` is the longest spacing.
     """
 
     problem: Problem
@@ -30,6 +30,7 @@ class Tables(NamedTuple):
     twin: Ints
     cutoff: float
     resolution: float
+    longest: float
 
 
 @step

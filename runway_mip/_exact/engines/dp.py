@@ -123,6 +123,7 @@ class DpEngine(Engine):
             twin=self._twins,
             cutoff=block.cutoff,
             resolution=block.resolution,
+            longest=float(block.classes.hold.max() + block.classes.extra.max()) or 1.0,
         )
         moves = find_moves(block.problem, narrowed, block.classes, has_ties=self._has_ties)
         outcome = BeamSearch(programme, tables, moves, search.budget).run(

@@ -1,0 +1,49 @@
+"""Branching on time windows, against independent optima and from a poor cost to beat."""
+
+import pytest
+
+from runway_mip._exact.engines import window_branching
+from runway_mip._exact.engines.lagrangian import ByClasses, ByFlights
+from runway_mip._exact.engines.window_branching import WindowBranching
+from runway_mip._exact.parameters import ExactParameters
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
+from runway_mip_heuristics.construction.fifo import fifo
+from tests.exact.helpers import checked_block
+from tests.solved_cases import feasible, small_cases, stored_cases
+
+
+def trees(parameters):
+    """Yield each case whose Lagrangian bound falls short of FIFO's cost, with its engine."""
+    for case in feasible(small_cases() + stored_cases()[::3]):
+        search = Search(case.problem, Options(heuristics=False))
+        if case.problem.runways == 1 or not search.offer(fifo(case.problem)):
+            continue
+        block = checked_block(search)
+        for relaxation in (ByClasses, ByFlights):
+            if not search.is_closed and (engine := relaxation(block)).has_work:
+                engine.take_turn(0.02)
+        if not search.is_closed and (engine := WindowBranching(block, parameters)).has_work:
+            yield case, engine
+
+
+def test_branching_alone_raises_the_bound_but_never_past_the_optimum():
+    raised = 0
+    for case, engine in trees(ExactParameters(without=("ready-times",))):
+        root = engine.bound
+        engine.take_turn(0.1)
+        assert case.allows(engine.bound), case.seed
+        raised += engine.bound > root + 1e-3 * case.optimum
+    assert raised > 5
+
+
+@pytest.mark.parametrize("width", [1, 200])
+def test_the_programmes_in_its_nodes_find_schedules_and_close_it(width, monkeypatch):
+    monkeypatch.setattr(window_branching, "_DP_WIDTH", width)
+    closed = 0
+    for case, engine in trees(ExactParameters()):
+        engine.take_turn(0.05)
+        assert case.allows(engine.bound), case.seed
+        assert not engine.search.is_closed or case.is_optimum(engine.search.cost), case.seed
+        closed += engine.search.is_closed
+    assert closed > 10
