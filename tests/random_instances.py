@@ -179,3 +179,22 @@ def busy_instance(seed, *, rules=()):
     # The windows have moved, so the precedences might now form a cycle with their order.
     precedences = () if base.rules.window_order else base.rules.precedences
     return replace(base, flights=flights, rules=replace(base.rules, precedences=precedences))
+
+
+def crowded_instance(seed, flights, runways=2):
+    """Draw flights of three wake classes that all want to go at about the same time."""
+    rng, digits = random.Random(seed), 0 if seed % 3 else 6
+    rows = {"h": (4, 7, 9), "m": (3, 3, 6), "l": (3, 3, 3)}
+    drawn = [
+        Flight(
+            f"f{number}",
+            (wanted := round(rng.uniform(9, 19), digits), wanted),
+            release=wanted if seed % 2 else 0,
+            flight_class=rng.choice("hml"),
+            early=[(0, rng.randint(1, 3))],
+            late=[(0, rng.randint(1, 3))],
+        )
+        for number in range(flights)
+    ]
+    table = {name: dict(zip(rows, row, strict=True)) for name, row in rows.items()}
+    return Instance(drawn, runways=runways, separation=table)

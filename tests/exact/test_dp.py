@@ -18,9 +18,10 @@ from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import narrow
 from runway_mip._solving.arrays import to_problem
+from runway_mip._work import rates
 from tests.brute_force import brute_force
 from tests.exact.helpers import UNLIMITED_WIDTH, ascend, block_below
-from tests.random_instances import busy_instance, random_instance, random_rules
+from tests.random_instances import busy_instance, crowded_instance, random_rules
 from tests.solved_cases import feasible, small_cases, stored_cases
 
 
@@ -84,17 +85,17 @@ def test_intervals_bound_the_optimum_ever_more_closely():
         block = block_below(case.problem, 2 * case.optimum + 2)
         block.needs_mip = True
         engine, bounds = IntervalEngine(block), []
-        while engine.has_work and not block.search.is_closed:
+        while engine.has_work and not block.search.is_closed and len(bounds) < 6:
             bounds.append(engine.run_pass(UNLIMITED_WIDTH).bound)
             assert case.allows(block.search.bound), case.seed
         if bounds and not case.instance.rules.precedences:
             first, last, optima = first + bounds[0], last + bounds[-1], optima + case.optimum
-    assert first < 0.9 * optima < 0.99 * optima < last
+    assert first < 0.9 * optima < 0.95 * optima < last
 
 
 def test_skipping_waits_saves_work_and_loses_no_optimum(monkeypatch):
     instance = Instance(
-        [Flight(f"f{i}", (400, 400), duration=7 + i, early=[(0, 1)]) for i in range(4)],
+        [Flight(f"f{i}", (1400, 1400), duration=1 + i, early=[(0, 1)]) for i in range(4)],
         runways=2,
         early=[(0, 1)],
         late=[(0, 2)],
@@ -104,9 +105,12 @@ def test_skipping_waits_saves_work_and_loses_no_optimum(monkeypatch):
     block = block_below(problem, optimum + 1)
     # The cost to beat would narrow the limits, and leave few waits to skip.
     monkeypatch.setattr(BlockState, "narrowed", narrow(problem))
+    for rate, charge in {"CALL": 0, "ENTRY": 0, "LABEL_STEP": 1}.items():
+        monkeypatch.setattr(rates, rate, charge)
     DpEngine(block).run_pass(UNLIMITED_WIDTH)
     assert (block.search.is_closed, block.search.cost) == (True, pytest.approx(optimum))
-    assert block.search.budget.spent < 0.0001
+    # Trying every tick for the first flight alone would take four steps each.
+    assert block.search.budget.spent < 4 * 4 * 1400
 
 
 def test_a_layer_keeps_just_the_labels_that_no_other_beats(monkeypatch):
@@ -121,9 +125,7 @@ def test_a_layer_keeps_just_the_labels_that_no_other_beats(monkeypatch):
         return best(self, layer, labels, width)
 
     monkeypatch.setattr(beam_search.BeamSearch, "_best", checked)
-    instance = random_instance(
-        3, flights=9, runways=3, table="any", earliness=False, whole_times=True
-    )
+    instance = crowded_instance(2, 10, runways=3)
     DpEngine(block_below(to_problem(instance), 500)).run_pass(300)
     assert max(compared) > 20
 

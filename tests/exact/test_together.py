@@ -53,18 +53,10 @@ def test_flights_start_together_though_no_sequence_keeps_every_rule(instance):
 
 def tied_instance(seed, flights):
     """Draw until some flights that must lead others cannot be listed ahead of them."""
-    for draw in count(1000 * seed):
-        rules = ("max_shift", "precedences")[: [0, 1, 1, 2][seed % 4]]
-        instance = random_instance(
-            draw,
-            flights=flights,
-            runways=1 + seed % 3,
-            table="zeros",
-            rules=rules,
-            layout=seed % 5 < 2,
-        )
-        if not has_sequence(to_problem(instance)):
-            return instance
+    rules = ("max_shift", "precedences")[: [0, 1, 1, 2][seed % 4]]
+    shape = {"flights": flights, "runways": 1 + seed % 3, "layout": seed % 5 < 2}
+    drawn = (random_instance(n, table="zeros", rules=rules, **shape) for n in count(1000 * seed))
+    return next(instance for instance in drawn if not has_sequence(to_problem(instance)))
 
 
 def test_ties_give_the_optimum_and_are_needed_for_it(monkeypatch):

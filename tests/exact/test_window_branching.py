@@ -1,28 +1,45 @@
 """Branching on time windows, against independent optima and from a poor cost to beat."""
 
+import functools
+
 import pytest
 
+from runway_mip import solve
 from runway_mip._exact.engines import window_branching
 from runway_mip._exact.engines.lagrangian import ByClasses, ByFlights
 from runway_mip._exact.engines.window_branching import WindowBranching
 from runway_mip._exact.parameters import ExactParameters
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
+from runway_mip._solving.arrays import to_problem
 from runway_mip_heuristics.construction.fifo import fifo
 from tests.exact.helpers import checked_block
-from tests.solved_cases import feasible, small_cases, stored_cases
+from tests.random_instances import crowded_instance
+from tests.solved_cases import Case, feasible, small_cases, stored_cases
+
+
+@functools.cache
+def crowded_cases():
+    """They leave a Lagrangian gap. Other engines give the optima."""
+    cases = []
+    for seed in range(20):
+        instance = crowded_instance(seed, 9)
+        result = solve(instance, "exact[without=windows]", threads=1)
+        assert result.status == "optimal"
+        cases.append(Case(seed, instance, to_problem(instance), result.cost))
+    return cases
 
 
 def trees(parameters):
     """Yield each case whose Lagrangian bound falls short of FIFO's cost, with its engine."""
-    for case in feasible(small_cases() + stored_cases()[::3]):
+    for case in crowded_cases() + feasible(small_cases()[::2] + stored_cases()[::6]):
         search = Search(case.problem, Options(heuristics=False))
         if case.problem.runways == 1 or not search.offer(fifo(case.problem)):
             continue
         block = checked_block(search)
         for relaxation in (ByClasses, ByFlights):
             if not search.is_closed and (engine := relaxation(block)).has_work:
-                engine.take_turn(0.02)
+                engine.take_turn(0.1)
         if not search.is_closed and (engine := WindowBranching(block, parameters)).has_work:
             yield case, engine
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runway_mip._arrays.problem import Bools, Floats
-from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.block.state import BlockState, Dual
 from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.engine import Engine
 from runway_mip._exact.engines.lagrangian import ByFlights
@@ -31,6 +31,8 @@ from runway_mip._problem.tolerances import TOLERANCE
 _MOST_FLIGHTS = 250
 # Of the volume algorithm in each node. The tree gains as much with half or twice as many.
 _STEPS, _PACE = 50, 0.1
+# A node aims at most at this multiple of its bound, or a poor schedule would make steps too long.
+_HIGHEST_AIM = 1.15
 # The programmes get this share of the work, to find schedules and close narrow nodes.
 _DP_SHARE, _DP_WIDTH = 0.1, 200
 
@@ -49,6 +51,10 @@ class _NodeBound(ByFlights):
     def __init__(self, block: BlockState, parent: Volume) -> None:
         super().__init__(block)
         self.volume, self.means = parent.fork(_PACE), MeanStarts(block.narrowed.release)
+
+    def _target(self, volume: Volume | Dual) -> float:
+        near = _HIGHEST_AIM * (self.search.bound or math.inf)
+        return min(near, self.block.cutoff)
 
     def _paths(self, grid: Grid, goes_first: Bools) -> Paths:
         return WatchedPaths(grid, goes_first, self.means)
