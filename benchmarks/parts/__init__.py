@@ -2,6 +2,7 @@
 
 from benchmarks.parts import (
     ablation,
+    alternatives,
     certificates,
     objectives,
     open_model,
@@ -26,5 +27,6 @@ PARTS = {
         ablation.ENGINES,
         ablation.SPECIAL,
         ablation.MOVES,
+        alternatives.PART,
     )
 }

@@ -30,6 +30,7 @@ from benchmarks.tables import (
 )
 from benchmarks.targets import faults
 from runway_mip._solving.methods import METHODS
+from runway_mip_heuristics.parameters import RETIRED
 
 # Unlike cases, neither trivial nor hopeless within the limit. A larger sample adds others.
 _ENGINE_CASES = (
@@ -58,7 +59,7 @@ _SOURCES = (
 def variants(method: str) -> list[str]:
     """Return the method, and the method without each part that its parameters list."""
     parts = get_args(get_args(get_type_hints(METHODS[method].parameters)["without"])[0])
-    return [method, *(f"{method}[without={part}]" for part in parts)]
+    return [method, *(f"{method}[without={part}]" for part in parts if part != RETIRED)]
 
 
 def _measure(

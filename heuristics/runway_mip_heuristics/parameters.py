@@ -6,8 +6,10 @@ from typing import Literal
 from runway_mip._problem.errors import as_count, as_number
 
 Part = Literal[
-    "swap", "or-opt", "cross", "estimate", "interleave", "assign", "descent", "recombine", "restart"
+    "swap", "or-opt", "cross", "estimate", "interleave", "descent", "recombine", "restart", "assign"
 ]
+# Released programs may name it, though there is no such part to leave out.
+RETIRED = "assign"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,9 @@
 """The method `exact`: heuristics for a schedule, and blocks for its proof."""
 
+from dataclasses import replace
 from functools import partial
 
+from runway_mip._arrays.problem import Plan
 from runway_mip._decomposition.blocks import Blocks
 from runway_mip._exact.block.rate_cap import highest_rate
 from runway_mip._exact.parameters import ExactParameters
@@ -24,24 +26,14 @@ _FEW_FLIGHTS = 40
 
 def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters()) -> None:
     """Search until the plan is proven optimal, the problem infeasible, or the budget spent."""
+    if "heuristics" in parameters.without:
+        search.options = replace(search.options, heuristics=False)
     segregate(search)
-    problem, guide = search.problem, search.plan or search.attempt
-    if search.plan is not None and problem.size <= _FEW_FLIGHTS:
-        search.prove(float(lone_costs(problem).sum()))
-        if not search.is_closed:
-            search.offer_retimed(search.plan)
-        if search.is_closed:
-            search.engines = {"limits": 1}
-            return
-        guide = search.plan
-    elif search.options.heuristics and "heuristics" not in parameters.without:
-        each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
-        is_shown = guide is not None and highest_rate(problem) == 0
-        most = _MOST_REPAIR_WORK if is_shown else _MOST_SEED_WORK
-        control = search.control(min(each * problem.size, most))
-        guide = tabu_search(problem, control, guide)
-    guide = guide or fifo(problem)
-    search.offer(guide)
+    search.prove(float(lone_costs(search.problem).sum()))
+    guide = _first_plan(search)
+    if search.plan is not None and search.is_closed:
+        search.engines = {"limits": 1}
+        return
     blocks = Blocks(search, guide, splits="blocks" not in parameters.without)
     scheduler = Scheduler(search, blocks, parameters, partial(solve_exactly, parameters=parameters))
     scheduler.run()
@@ -55,3 +47,20 @@ def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters(
         search.reason = "a rate is too steep, beside the cost, for a proof in double precision"
     else:
         search.reason = "a block is too large or too tangled for any engine to end the proof"
+
+
+def _first_plan(search: Search) -> Plan:
+    """Offer and return a plan that shows where the traffic is dense. It may break rules."""
+    problem, guide = search.problem, search.plan or search.attempt
+    if search.plan is not None and problem.size <= _FEW_FLIGHTS:
+        if not search.is_closed:
+            search.offer_retimed(search.plan)
+        return search.plan
+    if search.options.heuristics:
+        each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
+        is_shown = guide is not None and highest_rate(problem) == 0
+        most = _MOST_REPAIR_WORK if is_shown else _MOST_SEED_WORK
+        guide = tabu_search(problem, search.control(min(each * problem.size, most)), guide)
+    guide = guide or fifo(problem)
+    search.offer(guide)
+    return guide

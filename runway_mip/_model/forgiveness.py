@@ -8,10 +8,10 @@ import numpy as np
 
 from runway_mip._arrays.problem import BASE, BEGINS, CLOSED_FROM, RATE, Floats, Plan, Problem
 from runway_mip._problem.tolerances import ROUNDING, TOLERANCE
+from runway_mip._reductions.tick import common_divisor
 
-# Four decimals, and seconds in minutes or hours; any fraction down to a twelfth.
-# Each tick is longer than TOLERANCE.
-_TICKS_PER_UNIT = (360_000, 277_200)
+# Times count as on a grid only if they are as exact as one of this size, far within ROUNDING.
+_EXACT_AT = 1e4
 
 
 def forgiving(problem: Problem) -> Problem:
@@ -58,7 +58,4 @@ def _is_on_a_grid(problem: Problem) -> bool:
     bends = (problem.early[:, :, BEGINS], problem.late[:, :, BEGINS])
     parts = (*moments, problem.closures[:, CLOSED_FROM:], *lengths, *bends)
     times = np.concatenate([part[np.isfinite(part)] for part in parts])
-    return any(
-        np.all(np.abs(times - np.rint(times * ticks) / ticks) <= ROUNDING / 100)
-        for ticks in _TICKS_PER_UNIT
-    )
+    return common_divisor(times, _EXACT_AT) is not None

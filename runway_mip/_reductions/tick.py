@@ -8,7 +8,8 @@ from runway_mip._arrays.problem import BEGINS, CLOSED_FROM, Floats, Problem
 from runway_mip._problem.tolerances import resolution
 from runway_mip._reductions.windows import horizon
 
-# Covers four decimals, sevenths, and seconds written in minutes or hours.
+# Covers four decimals, sevenths, and seconds written in minutes or hours. Such a tick is still
+# longer than TOLERANCE.
 _MOST_TICKS_PER_UNIT = 360_000
 
 

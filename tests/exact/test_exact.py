@@ -9,6 +9,7 @@ import pytest
 from runway_mip import Precedence, Rules, read, solve
 from runway_mip._decomposition import blocks
 from runway_mip._decomposition.splitting import block_order
+from runway_mip._exact import driver
 from runway_mip._exact.engines import dp
 from tests.brute_force import brute_force
 from tests.exact.helpers import as_shipped, assert_right, dearer_plan, unaided
@@ -124,3 +125,18 @@ def test_proves_the_thesis_day_under_a_shift_limit():
     costs = [result.cost for result in results]
     assert costs[0] == pytest.approx(solve(day, "fifo").cost)
     assert costs == sorted(set(costs), reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("method", "is_given", "searches"),
+    [("exact", False, True), ("exact", True, False), ("exact[without=heuristics]", False, False)],
+)
+def test_a_search_comes_first_unless_it_is_off_or_a_short_plan_is_given(
+    method, is_given, searches, monkeypatch
+):
+    instance, runs = read("example10"), []
+    initial = solve(instance, "fifo").schedule if is_given else None
+    solve(instance)
+    monkeypatch.setattr(driver, "tabu_search", lambda *_: runs.append(1))
+    assert solve(instance, method, initial=initial).status == "optimal"
+    assert bool(runs) == searches

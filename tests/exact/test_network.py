@@ -1,19 +1,25 @@
 """The arc-time-indexed network alone, against every order, from poor costs to beat."""
 
 import functools
+import heapq
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from runway_mip import Flight, Instance, Rules, solve
+from runway_mip._exact.block.state import BlockState
+from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.lagrangian import ByClasses
 from runway_mip._exact.engines.network import NetworkEngine
-from runway_mip._exact.lagrangian.network import proof, relaxation
+from runway_mip._exact.lagrangian.network import branch_and_price, proof, relaxation
 from runway_mip._exact.lagrangian.network.building import build_network, cost_table, in_ticks
 from runway_mip._exact.lagrangian.network.shared_load import SharedLoad
 from runway_mip._exact.lagrangian.volume import Volume
+from runway_mip._progress.options import Options
+from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import narrow
 from runway_mip._solving.arrays import to_problem
 from runway_mip._work.budget import Budget
@@ -132,3 +138,35 @@ def test_it_keeps_out_where_a_flight_may_gain_by_waiting_or_a_rule_ties_the_orde
         ascend(ByClasses(block), 0)
         block.search.plan = fifo(block.problem)
         assert NetworkEngine(block).has_work == is_suited
+
+
+def test_it_begins_before_the_programmes_only_where_flights_are_unlike():
+    def gain(instance):
+        return NetworkEngine(block_below(to_problem(instance), 1000)).expected_gain
+
+    assert gain(jobs(*[(1 + number, 3, 1) for number in range(8)])) > DpEngine.expected_gain
+    assert gain(jobs(*[(2, number, 1) for number in range(8)])) <= DpEngine.expected_gain
+
+
+def test_of_nodes_that_tie_the_newest_goes_first(monkeypatch):
+    popped, pop = [], heapq.heappop
+
+    def watched_pop(heap):
+        popped.append((node := pop(heap), [one for one in heap if one.bound == node.bound]))
+        return node
+
+    monkeypatch.setattr(
+        branch_and_price, "heapq", SimpleNamespace(heappop=watched_pop, heappush=heapq.heappush)
+    )
+    searched(unlike_flights(4, 14, 3, table="none", is_plain=True), 10**4)
+    tied = [(node, other) for node, others in popped for other in others]
+    assert tied
+    assert all(abs(node.number) > abs(other.number) for node, other in tied)
+
+
+@pytest.mark.parametrize("searches", [False, True])
+def test_an_order_is_improved_by_tabu_search_unless_heuristics_are_off(searches):
+    instance = jobs((9, 0, 1), (8, 0, 1), (1, 0, 5), (2, 0, 5), runways=2)
+    block = BlockState(Search(to_problem(instance), Options(heuristics=searches)))
+    proof.Proof(lambda: block, np.zeros(1)).offer_order(np.arange(4))
+    assert block.search.cost == (least_cost(instance) if searches else 117)

@@ -15,8 +15,8 @@ from runway_mip_heuristics.timing.timetable import as_plan, total_cost
 from tests.draws import draws
 from tests.random_instances import random_instance, random_rules
 
-# The walks here gain so little that these would be given most of the work.
-LARGE = ("interleave", "assign")
+# The walks here gain so little that this would be given most of the work.
+LARGE = ("interleave",)
 
 
 def without_deadlines(instance):

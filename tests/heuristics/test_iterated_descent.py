@@ -1,5 +1,6 @@
 """The descent ends only where no swap or insertion gains, and the search gains by it."""
 
+import threading
 from dataclasses import replace
 from itertools import permutations
 
@@ -15,6 +16,11 @@ from runway_mip_heuristics.large_neighbourhoods.iterated_descent import Iterated
 from runway_mip_heuristics.timing.delta_evaluation import settle
 from runway_mip_heuristics.timing.timetable import Span, new_timetable, total_cost
 from tests.unlike_flights import unlike_flights
+
+
+def walk_on(descent, steps):
+    for _ in range(steps):
+        descent.step(Budget())
 
 
 def neighbours(order):
@@ -36,6 +42,7 @@ def test_the_rates_rule_out_no_move_that_gains(seed):
     assert least >= total_cost(table.current) * (1 - 1e-9)
 
 
+# A descent that went round in circles would hold its thread for ever, in compiled code.
 def test_it_ends_and_never_loses_where_releases_leave_the_runway_idle():
     for seed in range(12):
         instance = unlike_flights(seed, 20)
@@ -49,8 +56,10 @@ def test_it_ends_and_never_loses_where_releases_leave_the_runway_idle():
             IteratedDescent(problem, table, np.random.default_rng(0)),
             total_cost(table.current),
         )
-        for _ in range(30):
-            descent.step(Budget())
+        walk = threading.Thread(target=walk_on, args=(descent, 30), daemon=True)
+        walk.start()
+        walk.join(120)
+        assert not walk.is_alive(), seed
         assert total_cost(table.current) <= first
 
 

@@ -1,4 +1,4 @@
-"""The merge of queues and the reassignment, each against trying everything."""
+"""The merge of queues, against trying everything."""
 
 import itertools
 from dataclasses import replace
@@ -12,7 +12,6 @@ from runway_mip._solving.arrays import to_problem
 from runway_mip._work.budget import Budget
 from runway_mip_heuristics.construction.fifo import fifo, serve_in_order
 from runway_mip_heuristics.control import Control
-from runway_mip_heuristics.large_neighbourhoods.assignment import reassign
 from runway_mip_heuristics.large_neighbourhoods.interleaving import interleave, new_labels
 from runway_mip_heuristics.large_neighbourhoods.queues import new_queues
 from runway_mip_heuristics.large_neighbourhoods.search import LargeNeighbourhoods
@@ -55,18 +54,10 @@ def test_a_merge_finds_the_best_interleaving_on_a_runway():
     assert gains > 20
 
 
-def test_like_flights_take_their_starts_in_the_cheapest_way():
-    for seed in range(30):
-        problem, table = timetable_of(random_instance(seed, flights=5, runways=1))
-        start = table.current["start"]
-
-        def cost(flights, problem=problem, table=table, start=start):
-            plan = as_plan(table)._replace(start=start[np.argsort(flights)])
-            return plan_cost(problem, plan) if all(plan.start >= problem.release - 1e-9) else np.inf
-
-        reassign(problem, table, np.arange(5), np.array([5]))
-        best = min(map(cost, itertools.permutations(range(5))))
-        assert cost(table.trial["flight"]) == pytest.approx(best), seed
+def test_a_released_name_of_no_part_is_still_taken():
+    instance = random_instance(1, flights=12)
+    results = (solve(instance, name, iterations=50) for name in ("tabu", "tabu[without=assign]"))
+    assert next(results).schedule == next(results).schedule
 
 
 def test_rounds_keep_every_rule_and_never_lose():

@@ -1,1 +1,1 @@
-"""Neighbourhoods that a dynamic programme or an assignment searches whole."""
+"""Neighbourhoods that a dynamic programme or a descent searches whole."""

@@ -11,7 +11,6 @@ from runway_mip._arrays.problem import INDEPENDENT, Ints, Problem
 from runway_mip._problem.tolerances import TIE
 from runway_mip._work import rates
 from runway_mip._work.budget import Budget
-from runway_mip_heuristics.large_neighbourhoods.assignment import reassign
 from runway_mip_heuristics.large_neighbourhoods.interleaving import interleave, new_labels
 from runway_mip_heuristics.large_neighbourhoods.queues import deal, new_queues
 from runway_mip_heuristics.large_neighbourhoods.recombination import keep_better
@@ -33,7 +32,6 @@ _EFFORTS_WITH_EARLINESS = 2
 _SLOW_PROGRESS = 0.01
 _NO_PROGRESS = 1e-4
 _WIDEST_SUBSEQUENCE = 1024
-_MOST_REASSIGNED = 96
 # Interleaving is a quick way to a good pattern, but always to the same one.
 _INTERLEAVED_SHARE = 0.3
 _MOST_READY_TIMES = 256
@@ -63,16 +61,12 @@ class LargeNeighbourhoods:
     ) -> None:
         self._problem, self._table = problem, table
         self._generator, self._should_stop = generator, should_stop
-        durations, duration = np.unique(problem.duration, return_inverse=True)
-        self._kind = problem.group * len(durations) + duration
-        self._is_free = np.diff(problem.first_arc) == 0
-        self._is_free[problem.arc_before] = False
         self._rounds = self._plan_rounds()
         self._round = self._next_round()
         self._has_gained = False
         self._budget = budget
-        self._interleaves, self._assigns = "interleave" not in without, "assign" not in without
-        self.has_any = self._interleaves or self._assigns
+        self._ready_times = problem.runways * len(problem.separation)
+        self.has_any = "interleave" not in without and self._ready_times <= _MOST_READY_TIMES
 
     def go_on(self, work: float) -> Iterator[bool]:
         """Search to the end of the round, or for about so much work; say if each step gained."""
@@ -159,7 +153,7 @@ class LargeNeighbourhoods:
         self._settle(span, sys.float_info.max)
 
     def _improve(self, span: Span, how: _Round) -> bool:
-        """Interleave and reassign once, and return whether that gains."""
+        """Interleave once, and return whether that gains."""
         problem, table = self._problem, self._table
         noise = TIE * total_cost(table.current[span.first : span.end])
         cost = total_cost(table.current)
@@ -169,17 +163,13 @@ class LargeNeighbourhoods:
         for runways in np.split(np.arange(problem.runways), problem.runways if alone else 1):
             self._interleave(span, runways, how)
             self._settle(span, noise)
-        if self._assigns and not self._should_stop():
-            self._reassign(span)
-            self._settle(span, noise)
         return total_cost(table.current) < cost - noise
 
     def _interleave(self, span: Span, runways: Ints, how: _Round) -> None:
         problem, table, generator = self._problem, self._table, self._generator
         runway = table.current["runway"][span.first : span.end]
         places = span.first + np.flatnonzero((runway >= runways[0]) & (runway <= runways[-1]))
-        ready_times = problem.runways * len(problem.separation)
-        if not self._interleaves or len(places) == 0 or ready_times > _MOST_READY_TIMES:
+        if not self.has_any or len(places) == 0:
             return
         states = max(3, how.states // len(runways))
         queue = deal(problem, table.current["flight"][places], states, generator)
@@ -191,22 +181,8 @@ class LargeNeighbourhoods:
                 interleave(problem, table, queues, labels, layer, _LABELS_PER_SLICE),
             )
             made = labels.made[first:layer].sum()
-            self._budget.charge(rates.PLACE * made * (8 + ready_times) / 2)
+            self._budget.charge(rates.PLACE * made * (8 + self._ready_times) / 2)
         self._budget.charge(100 * rates.CALL + 50 * rates.ENTRY * len(places))
-
-    def _reassign(self, span: Span) -> None:
-        flights = self._table.current["flight"][span.first : span.end]
-        places = np.flatnonzero(self._is_free[flights])
-        places = places[np.argsort(self._kind[flights[places]], kind="stable")]
-        is_last = np.diff(self._kind[flights[places]], append=-1) != 0
-        if len(places) > 3 * _MOST_REASSIGNED:
-            is_last[self._generator.integers(_MOST_REASSIGNED) :: _MOST_REASSIGNED] = True
-        if len(places) > 0:
-            ends = 1 + np.flatnonzero(is_last)
-            reassign(self._problem, self._table, span.first + places, ends)
-            self._budget.charge(
-                30 * rates.CALL + 2 * rates.ENTRY * (np.diff(ends, prepend=0) ** 2).sum()
-            )
 
     def _settle(self, span: Span, limit: float) -> None:
         settle(self._problem, self._table, Span(max(0, span.first - PULL_PLACES), span.end), limit)

@@ -189,7 +189,7 @@ class ByClasses(LagrangianEngine):
     """The cheap bound, which any block gets."""
 
     relaxation = "classes"
-    first_turn = 0.012
+    first_turn = 0.002
 
     def __init__(
         self, block: BlockState, multipliers: Floats | None = None, *, has_duals: bool = True

@@ -77,7 +77,6 @@ def branch_and_price(proof: Proof, root: OnePath, multipliers: Floats, costs: Fl
         yield
     if not heap or heap[0].bound > proof.dearest():
         proof.prove(floor if floor <= proof.dearest() else math.inf)
-    return False
 
 
 def _branches(node: _Node, mix: _Mix, costs: Floats) -> list[_Node]:

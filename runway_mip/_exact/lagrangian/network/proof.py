@@ -1,7 +1,7 @@
 """What the searches of a network share: raising its bound, reducing it, and telling the block."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from runway_mip_heuristics.timing.fixed_order import time_order
 
 Ascent = Volume | ColumnGeneration
 # A search yields wherever its turn may end.
-Steps = Generator[None, None, bool]
+Steps = Iterator[None]
 
 # Between two reductions of the network.
 _STEPS = 10
@@ -80,7 +80,7 @@ class Proof:
         search.budget.charge(relaxation.work)
         return True
 
-    def ascend(self, relaxation: OnePath, volume: Volume) -> Steps:
+    def ascend(self, relaxation: OnePath, volume: Volume) -> Generator[None, None, bool]:
         """Step in the whole network for as long as that pays. Return whether a gap is left."""
         gaps = [math.inf] * _ROUNDS
         while self.step(relaxation, volume):

@@ -30,9 +30,9 @@ def sublimate_by_aims(proof: Proof, root: OnePath, multipliers: Floats) -> Steps
         while proof.step(relaxation, volume, aim):
             proof.prove(volume.bound, aim)
             tracked = _next_to_track(relaxation, volume.multipliers)
-            if volume.bound <= proof.dearest(aim) and not len(tracked):
+            if not len(tracked):
                 # The path is a schedule, if only neighbours are spaced. No bound here is higher.
-                return False
+                return
             if not relaxation.reduce(volume.multipliers, proof.dearest(aim), tracked):
                 rise = rise / 4 if rise > proof.unit else 0.0
                 break
@@ -43,7 +43,6 @@ def sublimate_by_aims(proof: Proof, root: OnePath, multipliers: Floats) -> Steps
             proof.prove(math.inf, aim)
             rise *= 2 if work < _QUICK else 1
         yield
-    return False
 
 
 def _next_to_track(relaxation: OnePath, multipliers: Floats) -> Ints:
