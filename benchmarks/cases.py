@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import random
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from pathlib import Path
 from benchmarks.options import Options
 from benchmarks.process import RUNWAY_MIP, run_process
 from benchmarks.references import Reference, find_reference
-from runway_mip import Instance, read
+from runway_mip import Flight, Instance, Precedence, Rules, read, write
 from runway_mip._files.bundled import bundled_instances
 from runway_mip._problem.objectives import Objective
 
@@ -105,6 +106,20 @@ def frankfurt(options: Options) -> list[Case]:
 def longest_day(options: Options) -> list[Case]:
     """As many flights as an instance may have."""
     return [_simulated(options.scratch / "day-50000.json", ["--flights=50000"])]
+
+
+def turnarounds(options: Options) -> list[Case]:
+    """70 flights in a fixed order, on no tick, with gaps that bind between more than neighbours."""
+    draw, flights = random.Random(0).uniform, []
+    for number in range(70):
+        wanted, rates = 100 + 3 * number + draw(0, 2), [[(0, draw(1, 3))] for _ in range(2)]
+        flights.append(
+            Flight(f"f{number}", (wanted, wanted), duration=2, early=rates[0], late=rates[1])
+        )
+    gaps = [Precedence(f"f{number}", f"f{number + 3}", draw(8, 11)) for number in range(67)]
+    path = options.scratch / "turnarounds.json"
+    write(Instance(flights, rules=Rules(precedences=gaps, window_order=True)), path)
+    return [Case(path)]
 
 
 def _files(place: Path, pattern: str) -> list[Path]:

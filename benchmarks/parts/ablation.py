@@ -10,7 +10,7 @@ from itertools import zip_longest
 from statistics import fmean
 from typing import Any, get_args, get_type_hints
 
-from benchmarks.cases import Case
+from benchmarks.cases import Case, turnarounds
 from benchmarks.log import Log, Row
 from benchmarks.options import Options, given, spread
 from benchmarks.part import Part
@@ -19,6 +19,7 @@ from benchmarks.solving import solve_job
 from benchmarks.tables import (
     EXCESS,
     GAP,
+    amount,
     by_case,
     distinct,
     excess,
@@ -44,11 +45,14 @@ _MOVE_CASES = (
 )
 # Parts for a narrow kind of case, each with one such case, changes to it, and the work it needs.
 _SPECIAL: tuple[tuple[str, str, dict[str, Any], float], ...] = (
-    ("blocks", "airland13-r3", {}, 4.0),
-    ("class-counts", "orly-4h-19-r1", {}, 9.0),
-    ("counting", "alp_n100_r3_c3_std10_s3-r3", {"objective": "makespan"}, 0.6),
-    ("intervals", "fine-20206-r2", {}, 3.0),
-    ("slices", "squeezed-10-r3-r3", {"max_shift": 2}, 12.0),
+    ("exact[without=blocks]", "airland13-r3", {}, 4.0),
+    ("exact[without=class-counts]", "orly-4h-19-r1", {}, 9.0),
+    ("exact[without=counting]", "alp_n100_r3_c3_std10_s3-r3", {"objective": "makespan"}, 0.6),
+    ("exact[without=intervals]", "banded-3-r2", {}, 3.0),
+    ("exact[without=model]", "turnarounds-r1", {}, 8.0),
+    ("exact[without=slices]", "squeezed-10-r3-r3", {"max_shift": 2}, 12.0),
+    ("exact[without=windows]", "squeezed-9-r3-r3", {}, 8.0),
+    ("tabu[without=restart]", "squeezed-11-r3-r3", {}, 5.0),
 )
 _SOURCES = (
     *("orlib", "airports", "layouts", "congested", "wt40", "wt100", "parallel", "setups"),
@@ -79,10 +83,10 @@ def _measure(
 def _measure_special(log: Log, options: Options) -> None:
     jobs = (
         solve_job(case, method, options, work_limit=given(options.work_limit, work), threads=1)
-        for part, name, changes, work in _SPECIAL
+        for variant, name, changes, work in _SPECIAL
         for known in _cases((name,), replace(options, sample=None))
         for case in [replace(known, **changes)]
-        for method in ("exact", f"exact[without={part}]")
+        for method in (variant.partition("[")[0], variant)
     )
     log.run(jobs, side_by_side=True)
 
@@ -90,7 +94,7 @@ def _measure_special(log: Log, options: Options) -> None:
 def _cases(names: tuple[str, ...], options: Options) -> list[Case]:
     """Return the named cases, and then one from each suite in turn."""
     sets = [suite.cases(options) for suite in SUITES if suite.name in _SOURCES]
-    known = {case.name: case for cases in sets for case in cases}
+    known = {case.name: case for cases in [*sets, turnarounds(options)] for case in cases}
     named = [known[name] for name in names if name in known]
     if options.sample is None:
         return named
@@ -145,6 +149,8 @@ def _engines(rows: list[Row]) -> str:
 
 def _special(rows: list[Row]) -> str:
     def outcome(row: Row) -> str:
+        if row["bound"] is None:
+            return f"cost {amount(row['cost'])}"
         return f"proven, work {row['work']:.2f}" if is_proven(row) else f"gap {percent(gap(row))}"
 
     lines = [

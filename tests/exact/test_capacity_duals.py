@@ -83,7 +83,7 @@ def test_the_duals_of_a_plain_queue_nearly_prove_it(runways):
 
 def test_stretches_join_into_duals_as_good_as_the_whole_days(monkeypatch):
     instance = simulate(400, seed=3)
-    result = solve(instance, "tabu", iterations=50)
+    result = solve(instance, "tabu", work_limit=0.2)
     search = Search(to_problem(instance), Options())
     search.offer(to_plan(instance, result.schedule))
     block, bounds = BlockState(search), []

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from runway_mip import Precedence, Rules, read, solve
+from runway_mip import Flight, Instance, Precedence, Rules, read, solve
 from runway_mip._decomposition import blocks
 from runway_mip._decomposition.splitting import block_order
 from runway_mip._exact import driver
@@ -140,3 +140,14 @@ def test_a_search_comes_first_unless_it_is_off_or_a_short_plan_is_given(
     monkeypatch.setattr(driver, "tabu_search", lambda *_: runs.append(1))
     assert solve(instance, method, initial=initial).status == "optimal"
     assert bool(runs) == searches
+
+
+def test_the_model_closes_a_block_that_no_programme_can_time():
+    rng = random.Random(0)
+    wanted = [20 + 3 * number + rng.uniform(0, 2) for number in range(12)]
+    flights = [Flight(f"f{n}", (at, at), duration=2) for n, at in enumerate(wanted)]
+    gaps = [Precedence(f"f{n}", f"f{n + 3}", rng.uniform(9, 11)) for n in range(9)]
+    rules = Rules(precedences=gaps, window_order=True)
+    instance = Instance(flights, early=[(0, 1)], late=[(0, 2)], rules=rules)
+    result = solve(instance, "exact[without=branching+heuristics+slices+blocks]", threads=1)
+    assert result.engines == {"model": 1}

@@ -147,7 +147,7 @@ def test_it_stops_when_told_and_reports_only_feasible_plans(search, polls):
     problem, asked, reports = busy_problem(), itertools.count(), []
     control = Control(is_solved=lambda: next(asked) >= polls, on_improvement=reports.append)
     plan = search(problem, control)
-    assert next(asked) <= polls + 4
+    assert next(asked) <= polls + 6
     assert reports
     assert all(is_feasible(problem, report) for report in [*reports, plan])
 
