@@ -1,5 +1,6 @@
 """The whole method against brute force, the model, and known optima."""
 
+import random
 from collections import Counter
 from dataclasses import replace
 

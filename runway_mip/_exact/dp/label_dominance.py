@@ -64,13 +64,13 @@ def insert(
                 # The next draft is much like this one, so the winner goes to the front.
                 unlink(layer, state, label, previous)
                 lists[label, NEXT], layer.states[state, HEAD] = layer.states[state, HEAD], label
-                layer.sizes[STEPS] += seen // 3
+                layer.sizes[STEPS] += 2 * seen // 3
                 return
             elif _is_beaten(values, label, draft, times_end, resolution):
                 unlink(layer, state, label, previous)
                 layer.links[label, STATE], label = NONE, previous
         previous, label = label, following
-    layer.sizes[STEPS] += seen // 3
+    layer.sizes[STEPS] += 2 * seen // 3
     keep_label(layer, state, origin)
 
 

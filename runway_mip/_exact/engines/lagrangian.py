@@ -58,16 +58,12 @@ class LagrangianEngine(Engine):
     def has_work(self) -> bool:
         """Whether the bound may still rise, or a cheaper plan lets it narrow the limits further.
 
-        It waits while the network is ahead, which needs nothing more from it.
+        It waits while the network leads all engines, which needs nothing more from it.
         """
-        network, cheap = (self.block.duals.get(name) for name in (NETWORK, ByClasses.relaxation))
-        if network and cheap and network.has_work and network.bound >= max(cheap.bound, self._own):
+        network = self.block.duals.get(NETWORK)
+        if network and network.has_work and network.bound >= (self.search.bound or 0.0):
             return False
         return self._fits and self.block.cutoff < self._converged_for
-
-    @property
-    def _own(self) -> float:
-        return 0.0 if self.volume is None else self.volume.bound
 
     @property
     def bound(self) -> float:

@@ -45,7 +45,7 @@ class NetworkEngine(Engine):
         self._proof: Proof | None = None
         self._ticked: Ticked | None = None
         self._is_over = not _is_suited(block)
-        self._sized_at, self._turns = -1, 0
+        self._sized_at, self._rounds = -1, 0
         # The programmes need flights that are alike, so without those it should not wait for them.
         self._is_favoured = (
             not self._is_over and 4 * swap_kinds(block.problem).max() > block.problem.size
@@ -79,11 +79,15 @@ class NetworkEngine(Engine):
         until, self._steps = budget.spent + work, self._steps or self._solve()
         while not self._is_over and budget.spent < until and not self.search.should_stop():
             self._is_over = next(self._steps, True) or False
-        self._turns += 1
+            self._rounds += 1
+            self.block.duals[NETWORK] = Dual(
+                self._rounds, np.zeros(0), self.bound, math.inf, self._is_over, not self._is_over
+            )
         self.expected_gain = NetworkEngine.expected_gain * (1 + self._is_favoured)
-        self.block.duals[NETWORK] = Dual(
-            self._turns, np.zeros(0), self.bound, math.inf, self._is_over, not self._is_over
-        )
+        if self.bound < (self.search.bound or 0.0):
+            # It must first make up the ground that it trails by.
+            gap = self.block.cutoff - (self.search.bound or 0.0)
+            self.expected_gain *= max(0.0, gap / (self.block.cutoff - self.bound)) ** 2
 
     def _solve(self) -> Iterator[None]:
         problem, ticked = self.block.problem, self._ticked
