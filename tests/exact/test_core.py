@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from runway_mip import Flight, Instance
 from runway_mip._exact.engines import lagrangian
 from runway_mip._exact.lagrangian.core import find_core
+from runway_mip._solving.arrays import to_problem
 from tests.exact.helpers import ascend
 from tests.exact.test_bounds import assert_keeps_the_optimum, engine_of, open_blocks
 
@@ -39,3 +41,15 @@ def test_the_reduced_costs_keep_the_optimum():
         has_reduced_costs = block.completion.reduced_costs[:1].sum() > 1e-6
         raised += assert_keeps_the_optimum(case, block) and has_reduced_costs
     assert raised > 20
+
+
+def test_a_flight_cut_at_either_end_counts_for_no_more_than_it_costs_there():
+    flights = [
+        Flight("early", (50, 50), deadline=50, early=[(0, 1)]),
+        Flight("late", (0, 0), deadline=50, late=[(0, 1)]),
+        Flight("whole", (0, 50), deadline=50),
+    ]
+    core = find_core(to_problem(Instance(flights)), np.zeros(3), np.full(3, 10.0), 3.0)
+    assert core.outside.tolist() == [15, 15, np.inf]
+    assert core.inner.release[0] == pytest.approx(35)
+    assert core.inner.latest[1] == pytest.approx(15)

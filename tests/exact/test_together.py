@@ -51,6 +51,22 @@ def test_flights_start_together_though_no_sequence_keeps_every_rule(instance):
     assert (result.status, result.cost) == ("optimal", 0)
 
 
+def test_a_flight_joins_a_tie_only_once_its_own_entry_is_ready():
+    # After c, b is ready at 3 and a at 1. b must lead a, and the shift limit lists it last.
+    table = {
+        "c": {"a": 1, "b": 3, "c": 9},
+        "a": {"a": 9, "b": 8, "c": 9},
+        "b": {"a": 0, "b": 9, "c": 9},
+    }
+    flights = [Flight(name, (0, 0), flight_class=name, late=[(0, 1)]) for name in "cab"]
+    for listed in permutations(range(3)):
+        queued = [replace(flights[index], queued=index) for index in listed]
+        instance = Instance(queued, separation=table, rules=Rules(max_shift=0))
+        block = block_below(to_problem(instance), 100)
+        DpEngine(block).run_pass(UNLIMITED_WIDTH)
+        assert (block.search.is_closed, block.search.cost) == (True, 6)
+
+
 def tied_instance(seed, flights):
     """Draw until some flights that must lead others cannot be listed ahead of them."""
     rules = ("max_shift", "precedences")[: [0, 1, 1, 2][seed % 4]]
