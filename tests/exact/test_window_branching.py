@@ -1,7 +1,9 @@
 """Branching on time windows, against independent optima and from a poor cost to beat."""
 
 import functools
+from itertools import islice
 
+import numpy as np
 import pytest
 
 from runway_mip import solve
@@ -64,3 +66,23 @@ def test_the_programmes_in_its_nodes_find_schedules_and_close_it(width, monkeypa
         assert not engine.search.is_closed or case.is_optimum(engine.search.cost), case.seed
         closed += engine.search.is_closed
     assert closed > 10
+
+
+def test_two_branches_share_out_every_tick_of_their_node(monkeypatch):
+    branches, splits = WindowBranching._branches, []
+
+    def watched(self, relaxed):
+        children = branches(self, relaxed)
+        splits.extend([(relaxed.block, *children)] if children else [])
+        return children
+
+    monkeypatch.setattr(WindowBranching, "_branches", watched)
+    for _, engine in islice(trees(ExactParameters()), 8):
+        engine.take_turn(0.05)
+    assert {block.tick for block, *_ in splits} == {1, None}
+    for block, early, late in splits:
+        (flight,) = np.flatnonzero(early.latest != late.latest)
+        by, after = early.latest[flight], late.release[flight]
+        assert (after - by, by) == ((1, round(by)) if block.tick else (0, by))
+        assert np.array_equal(early.release, block.narrowed.release)
+        assert np.array_equal(late.latest, block.narrowed.latest)
