@@ -30,10 +30,15 @@ def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters(
         search.options = replace(search.options, heuristics=False)
     segregate(search)
     search.prove(float(lone_costs(search.problem).sum()))
-    guide = _first_plan(search)
-    if search.plan is not None and search.is_closed:
-        search.engines = {"limits": 1}
-        return
+    if search.plan is not None and search.problem.size <= _FEW_FLIGHTS:
+        if not search.is_closed:
+            search.offer_retimed(search.plan)
+        if search.is_closed:
+            search.engines = {"limits": 1}
+            return
+        guide = search.plan
+    else:
+        guide = _first_plan(search)
     blocks = Blocks(search, guide, splits="blocks" not in parameters.without)
     scheduler = Scheduler(search, blocks, parameters, partial(solve_exactly, parameters=parameters))
     scheduler.run()
@@ -52,10 +57,6 @@ def solve_exactly(search: Search, parameters: ExactParameters = ExactParameters(
 def _first_plan(search: Search) -> Plan:
     """Offer and return a plan that shows where the traffic is dense. It may break rules."""
     problem, guide = search.problem, search.plan or search.attempt
-    if search.plan is not None and problem.size <= _FEW_FLIGHTS:
-        if not search.is_closed:
-            search.offer_retimed(search.plan)
-        return search.plan
     if search.options.heuristics:
         each = _SEED_WORK_PER_FLIGHT * max(1.0, problem.size / _LONG_DAY) ** 2.5
         is_shown = guide is not None and highest_rate(problem) == 0

@@ -73,16 +73,16 @@ def test_two_branches_share_out_every_tick_of_their_node(monkeypatch):
 
     def watched(self, relaxed):
         children = branches(self, relaxed)
-        splits.extend([(relaxed.block, *children)] if children else [])
+        splits.extend([(relaxed.block.narrowed, self.block.tick, *children)] if children else [])
         return children
 
     monkeypatch.setattr(WindowBranching, "_branches", watched)
     for _, engine in islice(trees(ExactParameters()), 8):
         engine.take_turn(0.05)
-    assert {block.tick for block, *_ in splits} == {1, None}
-    for block, early, late in splits:
+    assert {tick for _, tick, *_ in splits} == {1, None}
+    for narrowed, tick, early, late in splits:
         (flight,) = np.flatnonzero(early.latest != late.latest)
         by, after = early.latest[flight], late.release[flight]
-        assert (after - by, by) == ((1, round(by)) if block.tick else (0, by))
-        assert np.array_equal(early.release, block.narrowed.release)
-        assert np.array_equal(late.latest, block.narrowed.latest)
+        assert (after - by, by) == ((1, round(by)) if tick else (0, by))
+        assert np.array_equal(early.release, narrowed.release)
+        assert np.array_equal(late.latest, narrowed.latest)

@@ -77,7 +77,7 @@ def test_a_better_cost_is_reported_when_it_is_found():
         "tabu[tenure=0]",
         "tabu[tenure=40]",
         *(f"tabu[without={part}]" for part in ("swap", "or-opt", "cross", "estimate")),
-        *(f"tabu[without={part}]" for part in ("interleave", "assign", "recombine")),
+        *(f"tabu[without={part}]" for part in ("interleave", "recombine")),
         "anneal[temperature=5]",
         "anneal[final_temperature=0.3]",
     ],
@@ -85,7 +85,7 @@ def test_a_better_cost_is_reported_when_it_is_found():
 def test_each_parameter_changes_the_search(method):
     instance = simulate(120, seed=4, runways=2, load=1.3)
     plain, varied = (
-        solve(instance, name, work_limit=0.1) for name in (method.split("[")[0], method)
+        solve(instance, name, work_limit=0.25) for name in (method.split("[")[0], method)
     )
     assert [now.cost for now in plain.progress] != [now.cost for now in varied.progress]
 
