@@ -112,13 +112,12 @@ def turnarounds(options: Options) -> list[Case]:
     """70 flights in a fixed order, on no tick, with gaps that bind between more than neighbours."""
     draw, flights = random.Random(0).uniform, []
     for number in range(70):
-        wanted, rates = 100 + 3 * number + draw(0, 2), [[(0, draw(1, 3))] for _ in range(2)]
-        flights.append(
-            Flight(f"f{number}", (wanted, wanted), duration=2, early=rates[0], late=rates[1])
-        )
-    gaps = [Precedence(f"f{number}", f"f{number + 3}", draw(8, 11)) for number in range(67)]
+        wanted = 100 + 3 * number + draw(0, 2)
+        early, late = ((0.0, draw(1, 3)),), ((0.0, draw(1, 3)),)
+        flights.append(Flight(f"f{number}", (wanted, wanted), duration=2, early=early, late=late))
+    gaps = tuple(Precedence(f"f{n}", f"f{n + 3}", draw(8, 11)) for n in range(67))
     path = options.scratch / "turnarounds.json"
-    write(Instance(flights, rules=Rules(precedences=gaps, window_order=True)), path)
+    write(Instance(tuple(flights), rules=Rules(precedences=gaps, window_order=True)), path)
     return [Case(path)]
 
 

@@ -14,6 +14,7 @@ from runway_mip._exact.dp.simultaneous import listed_in_order
 from runway_mip._exact.engines.dp import DpEngine
 from runway_mip._exact.engines.intervals import IntervalEngine
 from runway_mip._exact.engines.lagrangian import ByClasses
+from runway_mip._exact.parameters import ExactParameters
 from runway_mip._progress.options import Options
 from runway_mip._progress.search import Search
 from runway_mip._reductions.windows import narrow
@@ -159,3 +160,15 @@ def test_a_pass_that_sifts_its_labels_still_gives_a_valid_bound(width, monkeypat
             assert case.allows(block.search.bound), case.seed
             sifted += any(layer.cutoff[0] < cutoff for layer, cutoff in layers)
     assert sifted > 20
+
+
+def test_a_pass_that_trails_the_blocks_bound_asks_for_less_work():
+    def gain_after_a_pass(known_bound):
+        block = block_below(to_problem(crowded_instance(2, 14)), 500)
+        block.search.prove(known_bound)
+        engine = DpEngine(block, ExactParameters(beam_width=100))
+        for _ in range(2):
+            engine.take_turn(1.0)
+        return engine.expected_gain
+
+    assert gain_after_a_pass(40) < 0.9 * gain_after_a_pass(0)

@@ -52,21 +52,19 @@ def insert(
     while label != NONE and seen < _MOST_COMPARED:
         seen += 1
         other, following = lists[np.uint64(label), SKETCH], lists[np.uint64(label), NEXT]
-        may_lose, may_win = _is_within(other, sketch), _is_within(sketch, other)
-        if times_end == OWN or may_lose | may_win:
+        if times_end == OWN or _is_within(other, sketch) | _is_within(sketch, other):
             layer.sizes[STEPS] += 2
-            if is_tied and (
-                values[label, TIME] != values[draft, TIME]
-                or layer.links[label, FLIGHT] != origin[1]
-            ):
-                pass
-            elif _is_beaten(values, draft, label, times_end, resolution):
+            is_rival = not is_tied or (
+                values[label, TIME] == values[draft, TIME]
+                and layer.links[label, FLIGHT] == origin[1]
+            )
+            if is_rival and _is_beaten(values, draft, label, times_end, resolution):
                 # The next draft is much like this one, so the winner goes to the front.
                 unlink(layer, state, label, previous)
                 lists[label, NEXT], layer.states[state, HEAD] = layer.states[state, HEAD], label
                 layer.sizes[STEPS] += 2 * seen // 3
                 return
-            elif _is_beaten(values, label, draft, times_end, resolution):
+            if is_rival and _is_beaten(values, label, draft, times_end, resolution):
                 unlink(layer, state, label, previous)
                 layer.links[label, STATE], label = NONE, previous
         previous, label = label, following

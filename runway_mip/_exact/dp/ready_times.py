@@ -100,7 +100,7 @@ def expand(
 ) -> bool:
     """Serve one more flight after each of the labels; return whether there was room."""
     entries, ties = tables.classes.extra.shape[1], tables.ties
-    rank, is_free = tables.problem.rank, tables.problem.max_shift == NO_SHIFT_LIMIT
+    rank, in_any_order = tables.problem.rank, tables.problem.max_shift == NO_SHIFT_LIMIT
     wanted, runner_up = np.empty(entries), np.empty(entries)
     paths, first = np.empty(len(tables.completion.alike)), 0
     while first < len(labels):
@@ -125,9 +125,10 @@ def expand(
             for label in labels[first:end]:
                 parent = parents.values[label]
                 for runway in range(len(tables.twin)):
+                    # The first way leaves no tie open, and the second does.
                     bit = runway * len(ties.entry) + ties.kind[flight]
                     if row[TAG]:
-                        may_join = rank[flight] > rank[parents.links[label, FLIGHT]] or is_free
+                        may_join = in_any_order or rank[flight] > rank[parents.links[label, FLIGHT]]
                         ways = 2 * (row[TAG] >> bit & 1) * may_join
                     elif _is_like_twin(parent, runway, tables.twin[runway], entries):
                         ways = 0
@@ -181,10 +182,8 @@ def _extend(
     label, runway, together = choice
     problem, waits, flight, entries = tables.problem, tables.waits, move.flight, len(move.wanted)
     lags, numbers = OWN + problem.runways * entries, len(parent) - problem.runways
-    start, last_start = (
-        parent[OWN + runway * entries + tables.classes.entry[flight]],
-        move.last_start,
-    )
+    start = parent[OWN + runway * entries + tables.classes.entry[flight]]
+    last_start = move.last_start
     if state[TAG]:
         start, last_start = parent[TIME], min(last_start, parent[TIME])
     start = max(max(start, move.first_start), held_until(tables.lags, parent[lags:numbers], flight))
@@ -292,10 +291,10 @@ def _sort_runways(twin: Ints, label: Floats, entries: int) -> None:
             later_by, own_best, other_best = 0.0, 0, 0
             for entry in range(entries):
                 later_by += label[own + entry] - label[other + entry]
-                own_best = entry if label[own + entry] < label[own + own_best] else own_best
-                other_best = (
-                    entry if label[other + entry] < label[other + other_best] else other_best
-                )
+                if label[own + entry] < label[own + own_best]:
+                    own_best = entry
+                if label[other + entry] < label[other + other_best]:
+                    other_best = entry
             if own_best > other_best or (own_best == other_best and later_by >= 0):
                 break
             for entry in range(entries):

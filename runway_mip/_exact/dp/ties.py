@@ -3,8 +3,8 @@
 A flight that may be led so can open a *tie*: its label then promises that the next flight starts at
 the same moment. The state's tag has a bit for each runway and kind of flight that may still join.
 
-A tie that could start sooner as a whole does not only because that would cost more. So it starts
-at one of its flights' waits, or as soon as the last of them can.
+Sliding a whole tie sooner breaks no rule until one of its flights can go no sooner, and costs more
+only if one is early. So a tie starts as soon as the last of them can, or at one of their waits.
 """
 
 from typing import NamedTuple
@@ -48,10 +48,10 @@ def no_ties(flights: int) -> Ties:
 
 def find_ties(problem: Problem, classes: SpacingClasses) -> Ties | None:
     """Return the ties, as yet without their times, or None if a tag has too few bits."""
-    kind, at_once = may_follow_at_once(problem, problem.runways)
-    bits = problem.runways * at_once.shape[1]
+    bits = problem.runways * may_follow_at_once(problem, 1)[1].shape[1]
     if bits > _MOST_BITS:
         return None
+    kind, at_once = may_follow_at_once(problem, problem.runways)
     at_once, value = at_once.reshape(bits, bits), 1 << np.arange(bits)
     entry = classes.entry[np.unique(kind, return_index=True)[1]]
     together, leaders = (at_once | at_once.T) @ value, (at_once.T & ~at_once) @ value

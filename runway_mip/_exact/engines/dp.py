@@ -36,6 +36,8 @@ _WIDENING = 3
 # Even a narrow pass takes about this much, however short its turn.
 _WORK_PER_LAYER = 1e-3
 _MOST_READY_TIMES = 200
+# A wider pass may make up all the ground at once, so trailing costs it only so much of its share.
+_LEAST_STANDING = 0.3
 # About so many waits are listed before they are found to be too many.
 _MOST_WAITS_TRIED = 5000
 
@@ -96,6 +98,7 @@ class DpEngine(Engine):
         self.expected_gain = self._gain * min(1.0, self._width / FIRST_WIDTH)
         self._width = int(min(self._width, self._widest))
         outcome = self.run_pass(self._width, work=work)
+        self.expected_gain *= max(_LEAST_STANDING, self._standing(outcome.bound))
         self._work = (budget.spent - began) / outcome.progress
         if outcome.progress == 1 and self._width == self._widest:
             self._spent_at = dict.fromkeys(self._programmes, version)

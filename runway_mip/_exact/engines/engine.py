@@ -36,6 +36,13 @@ class Engine(ABC):
         """The bound by whose rise its turns are judged."""
         return self.search.bound or 0.0
 
+    def _standing(self, own_bound: float) -> float:
+        """Return the block's gap as a share of the engine's own, which it must first make up."""
+        cutoff, bound = self.block.cutoff, self.search.bound or 0.0
+        if own_bound >= min(bound, cutoff):
+            return 1.0
+        return max(0.0, cutoff - bound) / (cutoff - own_bound)
+
     @property
     @abstractmethod
     def has_work(self) -> bool:

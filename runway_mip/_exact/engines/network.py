@@ -84,10 +84,7 @@ class NetworkEngine(Engine):
                 self._rounds, np.zeros(0), self.bound, math.inf, self._is_over, not self._is_over
             )
         self.expected_gain = NetworkEngine.expected_gain * (1 + self._is_favoured)
-        if self.bound < (self.search.bound or 0.0):
-            # It must first make up the ground that it trails by.
-            gap = self.block.cutoff - (self.search.bound or 0.0)
-            self.expected_gain *= max(0.0, gap / (self.block.cutoff - self.bound)) ** 2
+        self.expected_gain *= self._standing(self.bound) ** 2
 
     def _solve(self) -> Iterator[None]:
         problem, ticked = self.block.problem, self._ticked
