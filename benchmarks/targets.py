@@ -59,6 +59,11 @@ def faults(rows: list[Row]) -> Iterator[str]:
         best = min((cost for cost in costs if cost is not None), default=math.inf)
         for row in own:
             yield from (f"{label(row)}: {fault}" for fault in _faults(row, best))
+    # A row has its process's peak so far, so only the first to reach the highest is to blame.
+    ours = (row for row in rows if row["solver"] not in OTHERS and row["status"] not in FAILURES)
+    largest = max(ours, key=lambda row: row["megabytes"], default=None)
+    if largest is not None and largest["megabytes"] > MOST_MEGABYTES:
+        yield f"{label(largest)}: {largest['megabytes']:,} MB, more than {MOST_MEGABYTES:,}"
 
 
 def baseline_misses(rows: list[Row]) -> Iterator[str]:
@@ -100,5 +105,3 @@ def _faults(row: Row, best: float) -> Iterator[str]:
     elif row["solver"] not in OTHERS:
         if row["seconds"] > 1.1 * row.get("time_limit", math.inf) + 2:
             yield f"it took {row['seconds']:.1f} s with a limit of {row['time_limit']:g} s"
-        if row["megabytes"] > MOST_MEGABYTES:
-            yield f"{row['megabytes']:,} MB, more than {MOST_MEGABYTES:,}"
