@@ -102,6 +102,5 @@ def _faults(row: Row, best: float) -> Iterator[str]:
         yield f"WRONG: its cost {row['cost']:,.2f} is below the bound {row['best_bound']:,.2f}"
     if row["status"] in FAILURES:
         yield f"{row['status']}: {row['note']}"
-    elif row["solver"] not in OTHERS:
-        if row["seconds"] > 1.1 * row.get("time_limit", math.inf) + 2:
-            yield f"it took {row['seconds']:.1f} s with a limit of {row['time_limit']:g} s"
+    elif row["solver"] not in OTHERS and row["seconds"] > 1.1 * row.get("time_limit", math.inf) + 2:
+        yield f"it took {row['seconds']:.1f} s with a limit of {row['time_limit']:g} s"
