@@ -29,8 +29,9 @@ from runway_mip._exact.dp.layer import (
 )
 from runway_mip._problem.tolerances import SAME_COST
 
-# Keeping a beaten label is harmless, while comparing every pair could take for ever.
-_MOST_COMPARED = 3000
+# Keeping a beaten label is harmless, while comparing every pair could take for ever. A narrow
+# pass drops most of a long list anyway, so it compares only a third as many as it keeps.
+_FEWEST_COMPARED, _MOST_COMPARED = 250, 3000
 # A sketch has so many fields of six bits, each below a guard bit.
 _FIELDS = 9
 _GUARDS = sum(64 << 7 * field for field in range(_FIELDS))
@@ -49,7 +50,8 @@ def insert(
     values, lists, draft = layer.values, layer.lists, layer.sizes[1]
     label, previous, seen = layer.states[state, HEAD], NONE, 0
     is_tied, sketch = times_end != OWN and layer.states[state, TAG] != 0, lists[draft, SKETCH]
-    while label != NONE and seen < _MOST_COMPARED:
+    most = min(_MOST_COMPARED, max(_FEWEST_COMPARED, layer.width // 3))
+    while label != NONE and seen < most:
         seen += 1
         other, following = lists[np.uint64(label), SKETCH], lists[np.uint64(label), NEXT]
         if times_end == OWN or _is_within(other, sketch) | _is_within(sketch, other):
